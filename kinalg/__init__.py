@@ -1,0 +1,45 @@
+"""Algebraic kinematics: every solution of a mechanism, with evidence.
+
+Public names load on first use, so that ``import kinalg`` needs none of sympy, numba and
+matplotlib.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_SUBMODULES = ("catalog", "errors", "geometry", "loops", "plot", "synthesis")
+
+_HOMES = {
+    "Chain": "serial.chain",
+    "Family": "numeric.families",
+    "Ideal": "algebra.ideal",
+    "InvalidInput": "errors",
+    "KinalgError": "errors",
+    "PlanarPlatform": "parallel.planar",
+    "PolynomialSystem": "algebra.system",
+    "Solutions": "numeric.solutions",
+    "StewartPlatform": "parallel.stewart",
+    "compile_solver": "numeric.template",
+    "export": "exporters",
+    "load": "loading",
+    "reach": "redundant",
+    "root_bounds": "algebra.bounds",
+    "solve": "numeric.solve",
+}
+
+__all__ = sorted([*_SUBMODULES, *_HOMES])
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,81 @@
+"""The one way in which kinalg compiles a function: with numba, cached on disk."""
+
+import os
+import sys
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numba
+from numba.core import event
+from numba.core.dispatcher import Dispatcher
+
+_PACKAGE = __name__.partition(".")[0] + "."
+
+
+def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
+    """Compile an entry point that Python calls. It releases the GIL and is cached on disk.
+
+    Division by zero gives inf or NaN, as in NumPy. ``options`` go to `numba.njit`.
+    """
+    if function is None:
+        return lambda function: kernel(function, **options)
+    compiled = _njit(function, nogil=True, **options)
+    if isinstance(compiled, Dispatcher):
+        _cache_on_disk(compiled)
+    return compiled
+
+
+def subkernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
+    """Compile a function that only other kernels call.
+
+    It gets no Python wrapper and no cache file, which saves much of the time to compile it.
+    Its ``py_func`` runs in Python.
+    """
+    if function is None:
+        return lambda function: subkernel(function, **options)
+    return _njit(function, no_cpython_wrapper=True, **options)
+
+
+def _njit(function: Callable[..., Any], **options: Any) -> Any:
+    # Fused multiply-add is the only liberty taken by default: NaN and inf keep their meaning.
+    defaults = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+    return numba.njit(function, **(defaults | options))
+
+
+def _cache_on_disk(compiled: Any) -> None:
+    try:
+        compiled.enable_caching()
+    except RuntimeError:  # No folder is writable, so each process compiles for itself.
+        return
+    # numba watches only the function's own file, and would keep old copies of its callees.
+    compiled._cache._cache_file._source_stamp = _source_stamp(compiled.py_func.__module__)
+
+
+@cache
+def _source_stamp(module_name: str) -> frozenset[tuple[str, float, int]]:
+    """Age and size of a module and of those from which it imports kernels, at any depth."""
+    module = sys.modules[module_name]
+    status = os.stat(module.__file__ or "")
+    stamp = {(module_name, status.st_mtime, status.st_size)}
+    for value in list(vars(module).values()):
+        if isinstance(value, Dispatcher) and value.py_func.__module__ != module_name:
+            stamp |= _source_stamp(value.py_func.__module__)
+    return frozenset(stamp)
+
+
+class _CompileNotice(event.Listener):
+    """Says once that a wait is the compiler's, and will not come again."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith(_PACKAGE):
+            self.said = True
+            print("kinalg: compiling a solver for this machine, once only ...", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,1 @@
+"""Kernels and data written by the scripts in derivations/. Do not edit."""

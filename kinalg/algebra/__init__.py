@@ -1,0 +1,1 @@
+"""Exact algebra: polynomial systems, ideals, resultants and root bounds."""

@@ -1,0 +1,70 @@
+"""Array types, and the checks that users' numbers pass on their way in."""
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinalg.errors import InvalidInput
+
+Array = NDArray[Any]
+
+
+def finite_array(value: Any, name: str, shape: tuple[Any, ...] | None = None) -> Array:
+    """Return ``value`` as finite floats, or raise `InvalidInput`.
+
+    In ``shape``, ``None`` is an axis of any length and a leading ``...`` is any batch axes.
+
+    >>> finite_array([[1, 2]], "points", (None, 2))
+    array([[1., 2.]])
+    """
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError
+        array = np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        shown = " ".join(repr(value).split())[:60]
+        raise InvalidInput(f"{name} must be an array of real numbers, not {shown}.") from None
+    if shape is not None and not _fits(array.shape, shape):
+        wanted = ", ".join({None: "n", ...: "..."}.get(size, str(size)) for size in shape)
+        raise InvalidInput(f"{name} has shape {array.shape}; give it the shape ({wanted}).")
+    # The extremes are NaN or infinite if any entry is, and need no array of flags.
+    if array.size and not (np.isfinite(array.min()) and np.isfinite(array.max())):
+        index = tuple(int(i) for i in np.argwhere(~np.isfinite(array))[0])
+        place = f" at {list(index)}" if index else ""
+        raise InvalidInput(f"{name} holds {array[index]}{place}; give finite numbers.")
+    return array
+
+
+def _fits(actual: tuple[int, ...], shape: tuple[Any, ...]) -> bool:
+    if shape[:1] == (...,):
+        shape = shape[1:]
+        actual = actual[max(len(actual) - len(shape), 0) :]
+    return len(actual) == len(shape) and all(w in (None, a) for a, w in zip(actual, shape))
+
+
+def whole_number(value: Any, name: str, least: int = 1) -> int:
+    """Return ``value`` as an integer of at least ``least``, or raise `InvalidInput`."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InvalidInput(f"{name}={value!r} must be a whole number of at least {least}.")
+    return int(value)
+
+
+def worker_count(workers: int | None) -> int:
+    """The number of threads that ``workers`` asks for; ``None`` is one for each usable core."""
+    if workers is not None:
+        return whole_number(workers, "workers")
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def wrap_angles(angles: Any) -> Array:
+    """Return angles in (-pi, pi].
+
+    >>> wrap_angles([-np.pi, 7.0]).round(3)
+    array([3.142, 0.717])
+    """
+    angles = np.asarray(angles, dtype=float)
+    return angles - 2 * np.pi * np.ceil((angles - np.pi) / (2 * np.pi))

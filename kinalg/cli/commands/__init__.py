@@ -1,0 +1,1 @@
+"""One module a subcommand, each with ``register(subparsers)``. Solvers are imported on use."""

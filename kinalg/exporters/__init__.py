@@ -1,0 +1,1 @@
+"""Equations as LaTeX, source code and input for other algebra systems."""

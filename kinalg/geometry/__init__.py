@@ -1,0 +1,1 @@
+"""Poses, lines, dual quaternions and Study parameters."""

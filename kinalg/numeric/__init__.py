@@ -1,0 +1,1 @@
+"""Numerical root finding and its evidence. Knows nothing of mechanisms."""

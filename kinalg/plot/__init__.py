@@ -1,0 +1,1 @@
+"""Pictures of mechanisms and solutions, drawn with matplotlib."""

@@ -1,0 +1,1 @@
+"""Serial chains: their model, their derivations and their inverse kinematics."""
