@@ -1,0 +1,1 @@
+"""Inverse kinematics of serial chains: one module a method, each with ``solve(query)``."""

@@ -1,0 +1,39 @@
+"""What every method of inverse kinematics is given, and what it gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from kinalg.arrays import Array
+from kinalg.numeric.families import Family
+from kinalg.numeric.solutions import Roots
+
+if TYPE_CHECKING:
+    from kinalg.serial.chain import Chain
+
+
+@dataclass(slots=True)
+class Query:
+    """A chain without symbols, and a checked pose for it."""
+
+    chain: Chain
+    pose: Array
+    #: Whether solutions outside ``chain.limits`` will be dropped, so that a search may skip them.
+    limits: bool = True
+    seed: int | None = None
+
+
+@dataclass(slots=True, kw_only=True)
+class Findings:
+    """A method's raw answer. Residuals, windings, limits and order are applied afterwards."""
+
+    #: Distinct isolated real solutions, polished, shape (k, dof), on any winding.
+    real: Array
+    complete: bool
+    #: Complex joint values and multiplicities. ``None`` leaves them to the default method.
+    roots: Roots | Callable[[], Roots] | None = None
+    families: Sequence[Family] = ()
+    notes: Sequence[str] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
