@@ -1,0 +1,104 @@
+"""The stated limits on input, and the clock and progress bar of long exact work."""
+
+from __future__ import annotations
+
+import numbers
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from kinalg.errors import InvalidInput, LimitExceeded, TimedOut
+
+#: Total degree of one equation.
+MAX_DEGREE = 1000
+#: Terms of one expanded equation.
+MAX_TERMS = 500_000
+#: Decimal digits of one number.
+MAX_DIGITS = 100_000
+#: Brackets, signs and powers inside one another, in a string.
+MAX_NESTING = 100
+#: Seconds of work before a progress bar appears.
+PROGRESS_DELAY = 3.0
+
+
+def require_within(size: float, limit: int, what: str) -> None:
+    """Raise `LimitExceeded` if ``size`` passes ``limit``. ``what`` names the quantity."""
+    if size > limit:
+        shown = f"{int(size):,}" if size < 1e15 else "more than 10^15"
+        raise LimitExceeded(f"{what} is {shown}, and the limit is {limit:,}; give a smaller one.")
+
+
+def shortened(thing: Any, width: int = 60) -> str:
+    """The text of ``thing`` on one line, cut to fit in a message."""
+    text = " ".join(str(thing).split())
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+class Watch:
+    """The deadline and the progress bar of one request.
+
+    Long loops call `check` or a stage's ``advance`` between short steps, which is also when
+    Python acts on Ctrl-C.
+
+    Parameters
+    ----------
+    timeout
+        Seconds from now, or ``None`` for no limit.
+    progress
+        Whether a bar appears once the work has taken a few seconds.
+    """
+
+    def __init__(self, timeout: float | None = None, progress: bool = True) -> None:
+        if timeout is not None and not (isinstance(timeout, numbers.Real) and float(timeout) > 0):
+            raise InvalidInput(f"timeout={timeout!r} must be a positive number of seconds or None.")
+        self.timeout = timeout
+        self.progress = progress
+        self._start = time.monotonic()
+        self._stages: list[_Stage] = []
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    def check(self) -> None:
+        """Raise `TimedOut` if the time is up."""
+        if self.timeout is not None and self.elapsed > self.timeout:
+            doing = f" in {self._stages[-1].title}" if self._stages else ""
+            raise TimedOut(
+                f"timeout={self.timeout:g} s passed{doing}; allow more time, or try a smaller "
+                "system, a modulus or a numerical method."
+            )
+
+    @contextmanager
+    def stage(self, title: str, unit: str) -> Iterator[_Stage]:
+        """A part of the work that counts its steps."""
+        self._stages.append(stage := _Stage(self, title, unit))
+        try:
+            yield stage
+        finally:
+            self._stages.pop()
+            stage.close()
+
+
+class _Stage:
+    def __init__(self, watch: Watch, title: str, unit: str) -> None:
+        self.watch, self.title, self.unit = watch, title, unit
+        self._count = 0
+        self._bar: Any = None
+
+    def advance(self, steps: int = 1, status: str = "") -> None:
+        """Count steps, check the deadline, and show the bar if it is due."""
+        self.watch.check()
+        self._count += steps
+        if self._bar is None and self.watch.progress and self.watch.elapsed > PROGRESS_DELAY:
+            from tqdm import tqdm
+
+            self._bar = tqdm(desc=self.title, unit=f" {self.unit}", leave=False, delay=0.2)
+        if self._bar is not None:
+            self._bar.set_postfix_str(status, refresh=False)
+            self._bar.update(self._count - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
