@@ -1,0 +1,72 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import kinalg as ka
+from kinalg.numeric.system_problem import SystemProblem
+from kinalg.serial.arm_problem import ArmProblem
+from kinalg.serial.closure import loop_system
+
+
+def random_arm(joints, seed=0):
+    rng = np.random.default_rng(seed)
+    a, d = rng.uniform(0.2, 1, (2, len(joints))).round(2)
+    alpha, theta = rng.integers(10, 170, (2, len(joints)))
+    arm = ka.Chain.from_dh(a, d, alpha, theta, joints=joints, degrees=True)
+    return arm, rng.uniform(-2, 2, len(joints))
+
+
+@pytest.mark.parametrize("joints", ["R", "P", "RPR", "RRPRR", "RRRRRRR"])
+def test_loop_equations_vanish_at_the_planted_joints_only(joints):
+    arm, q = random_arm(joints)
+    problem = SystemProblem(loop_system(arm, arm.fk(q)))
+    planted, moved = problem.residuals(np.array([q, q + 0.01]))
+    assert planted < 1e-13
+    assert moved > 1e-4
+
+
+@pytest.mark.parametrize(
+    ("arm", "q"),
+    [
+        random_arm("RRPRRR"),
+        (
+            ka.Chain.from_dh([1, 1, 0, 0], [0, 0, 0, 0], [0, np.pi, 0, 0], joints="RRPR"),
+            [1, 2, 3, 1],
+        ),
+        (ka.Chain.from_dh([0, 0, 0], [0, 0, 0], [90, 60, 0], degrees=True), [np.pi, 1, np.pi]),
+    ],
+)
+def test_square_system_is_regular_at_a_regular_solution(arm, q):
+    problem = ArmProblem(arm, arm.fk(q))
+    (point,) = problem.coordinates(np.array([q], dtype=float))
+    terms = [
+        (np.array(list(t)), np.array([float(c) for c in t.values()]))
+        for t in problem.system().terms()
+    ]
+
+    def values(x):
+        return np.array([c @ (x**powers).prod(axis=1) for powers, c in terms])
+
+    jacobian = np.array([values(point + 1e-20j * step).imag * 1e20 for step in np.eye(len(point))])
+    assert np.abs(values(point)).max() < 1e-13
+    assert jacobian.shape == (len(point), len(point))
+    assert np.linalg.cond(jacobian) < 1e4
+
+
+def test_symbols_become_parameters_and_keep_their_names():
+    length = sp.Symbol("q1")
+    arm = ka.Chain.from_dh(a=[length, 1], d=[0, 0], alpha=[0, 0])
+    system = loop_system(arm, np.eye(4))
+    assert system.parameters == (length,)
+    assert length not in system.unknowns
+
+
+def test_building_a_problem_imports_no_algebra():
+    code = (
+        "import sys; from kinalg.serial.arm_problem import ArmProblem; ArmProblem(None, None); "
+        "sys.exit(bool({'sympy', 'flint', 'scipy'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
