@@ -1,0 +1,66 @@
+"""Whether a 6R arm has a closed form, and from which three axes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.serial.axes import SPECIAL, AxisGroup, axis_groups, centred_links, tool_freedoms
+
+if TYPE_CHECKING:
+    from kinalg.serial.chain import Chain
+
+#: Where both pairs of axes are this nearly coplanar, in reaches, the quartic's roots crowd.
+_CROWDED = 1e-4
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Three special axes, and the arm's links as the closed form needs them."""
+
+    triple: AxisGroup
+    #: See `centred_links`.
+    links: Array
+    #: By joint index: how far each pair of axes among the other three joints is from coplanar,
+    #: in reaches. The pair that has the pose between its axes is left out.
+    skews: dict[int, float]
+
+    @property
+    def splits(self) -> bool:
+        """Whether the quartic of the other three joints splits into two quadratics."""
+        return min(self.skews.values()) <= SPECIAL
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the quartic nearly splits, so that its roots come in close pairs at any pose."""
+        return not self.splits and len(self.skews) == 2 and max(self.skews.values()) < _CROWDED
+
+    @property
+    def defect(self) -> float:
+        """By how much the arm misses the geometry that the closed form assumes."""
+        return max([self.triple.defect, *(s for s in self.skews.values() if s <= SPECIAL)])
+
+
+def closed_plan(chain: Chain) -> Plan | None:
+    """The simplest closed form of a 6R arm that is not singular everywhere, if it has one."""
+    if chain.joints != "RRRRRR":
+        return None
+    plans = [_plan(chain, triple) for triple in axis_groups(chain, 3)]
+    if not plans or tool_freedoms(chain) < 6:
+        return None
+    return min(plans, key=lambda plan: (not plan.splits, plan.defect))
+
+
+def _plan(chain: Chain, triple: AxisGroup) -> Plan:
+    links = centred_links(chain, triple)
+    pairs = {(triple.joints.start + step) % 6 for step in (3, 4)} - {5}
+    return Plan(triple, links, {pair: _skew(links[pair + 1], chain.reach) for pair in pairs})
+
+
+def _skew(link: Array, reach: float) -> float:
+    """The distance to a link whose two axes are coplanar."""
+    tilt_and_offset = link[:2, 2:] / (1, reach)
+    return float(np.linalg.svd(tilt_and_offset, compute_uv=False)[1])
