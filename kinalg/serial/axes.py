@@ -90,3 +90,10 @@ def tool_freedoms(chain: Chain) -> int:
     jacobians = chain.jacobian(angles * units) * units
     jacobians[:, :3] /= chain.reach
     return int(np.linalg.matrix_rank(jacobians, rtol=_LOST_RANK).max())
+
+
+def with_generic_values(chain: Chain) -> Chain:
+    """The chain with unrelated numbers in place of its symbols, the same at every call."""
+    symbols = sorted(chain.free_symbols, key=str)
+    values = np.random.default_rng(0).uniform(0.4, 1.3, len(symbols))
+    return chain.subs(dict(zip(symbols, values))) if symbols else chain

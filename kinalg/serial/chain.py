@@ -227,6 +227,12 @@ class Chain:
         frames = kinematics.joint_frames(self.compact_links, self.joints, self._joint_values(q))
         return np.stack(list(frames), axis=-3)
 
+    def closed_form(self) -> Any:
+        """The formulas of a 6R arm with three neighbouring axes that meet or are parallel."""
+        from kinalg.serial.closed_form import closed_form
+
+        return closed_form(self)
+
     def _joint_values(self, q: Any) -> Array:
         if isinstance(q, np.ndarray) and q.dtype.kind == "c":
             return self._joint_values(q.real) + 1j * q.imag

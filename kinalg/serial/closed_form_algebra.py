@@ -7,6 +7,8 @@ motion acts linearly on it, and a turn about z changes neither z nor w, so those
 give equations that are free of one joint. This extends Pieper's solution for a spherical wrist.
 """
 
+from collections.abc import Callable, Sequence
+
 import sympy as sp
 
 from kinalg.geometry.pose import rotation_about
@@ -56,3 +58,33 @@ def circle_quartic(ellipse: sp.Matrix) -> list[sp.Expr]:
         - circle.nth(power)
         for power in range(4, -1, -1)
     ]
+
+
+def quartic_root(
+    coefficients: Sequence[sp.Expr], signs: Sequence[sp.Expr], named: Callable[[sp.Expr], sp.Expr]
+) -> sp.Expr:
+    """Ferrari's formula in real arithmetic. Each choice of two signs gives one of the four roots.
+
+    ``named`` may put a symbol in place of an expression that is used again.
+    """
+    leading, *others = map(named, coefficients)
+    b, c, d, e = (named(coefficient / leading) for coefficient in others)
+    # With t = y - b/4 the quartic is y⁴ + p y² + q y + r = (y² + m)² - (slope y - offset)².
+    p = named(c - 3 * b**2 / 8)
+    q = named(d - b * c / 2 + b**3 / 8)
+    r = named(e - b * d / 4 + b**2 * c / 16 - 3 * b**4 / 256)
+    m = named(p / 6 + _largest_root(-r - p**2 / 12, p * r / 3 - q**2 / 8 - p**3 / 108, named))
+    slope = named(signs[0] * sp.sqrt(sp.Abs(2 * m - p)))
+    offset = named(signs[0] * sp.Piecewise((-1, q < 0), (1, True)) * sp.sqrt(sp.Abs(m**2 - r)))
+    return named((slope + signs[1] * sp.sqrt(slope**2 - 4 * (m + offset))) / 2 - b / 4)
+
+
+def _largest_root(p: sp.Expr, q: sp.Expr, named: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """The largest real root of x³ + p x + q."""
+    third, half = named(-p / 3), named(-q / 2)
+    discriminant = named(half**2 - third**3)
+    spread = named(sp.sqrt(sp.Abs(discriminant)))
+    cube_root = named((sp.Abs(half) + spread) ** sp.Rational(1, 3))
+    only = named(cube_root + third / cube_root)
+    of_three = 2 * sp.sqrt(sp.Abs(third)) * sp.cos(sp.atan2(spread, half) / 3)
+    return named(sp.Piecewise((of_three, discriminant <= 0), (-only, half < 0), (only, True)))

@@ -34,6 +34,26 @@ class Plan:
         return min(self.skews.values()) <= SPECIAL
 
     @property
+    def flattest(self) -> int:
+        """The first joint of the pair that is nearest to coplanar."""
+        return min(self.skews, key=self.skews.__getitem__)
+
+    @property
+    def widest(self) -> int:
+        """The first joint of the pair that is furthest from coplanar."""
+        return max(self.skews, key=self.skews.__getitem__)
+
+    @property
+    def plane_sense(self) -> int:
+        """-1 if the first and the last of three parallel axes point opposite ways, or else 1."""
+        first = self.triple.joints.start
+        return 1 if self.links[first + 1, 2, 2] * self.links[first + 2, 2, 2] > 0 else -1
+
+    def is_parallel_after(self, joint: int) -> bool:
+        """Whether a joint's axis is parallel to the next."""
+        return bool(np.hypot(*self.links[joint + 1, :2, 2]) <= SPECIAL)
+
+    @property
     def is_crowded(self) -> bool:
         """Whether the quartic nearly splits, so that its roots come in close pairs at any pose."""
         return not self.splits and len(self.skews) == 2 and max(self.skews.values()) < _CROWDED
