@@ -1,0 +1,230 @@
+"""From the boxes of ever finer searches to isolated roots and continua.
+
+A box is done when it is excluded, when it is proven to hold one root at most and that root is
+found, or when a continuum runs through it on which all of its solutions must lie. The others
+are searched again, until only rounding keeps them alive.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from kinalg.arrays import Array, finite_array, whole_number
+from kinalg.errors import InvalidInput
+from kinalg.numeric.bernstein._newton import Projection, project
+from kinalg.numeric.bernstein._search import UNSEARCHED
+from kinalg.numeric.bernstein.components import components
+from kinalg.numeric.bernstein.cover import BoxCover, lies_on_continuum, local_dimensions
+from kinalg.numeric.bernstein.forms import Forms, Region
+from kinalg.numeric.bernstein.search import search
+
+MAX_BOXES = 300_000
+#: Shares of the region: clipping ends at the first, and the finest search at the second.
+TOLERANCE = 1e-9
+FINEST = 1e-13
+#: Each search has boxes this many times narrower than the last.
+REFINEMENT = 4
+#: In the region's units: the boxes at a singular point of a continuum, the widest boxes that
+#: may be taken for the blur of a multiple root, and the widest such blur.
+CROSSING = 1e-5
+BLURRED = 1e-3
+WIDEST_BLUR = 2e-2
+#: A group of more boxes is not refined further if a continuum runs through it.
+CROWD = 2000
+
+
+@dataclass(kw_only=True)
+class Isolation:
+    """What a region holds. Every real solution is a root, or in a family or unresolved box."""
+
+    roots: Array
+    families: list[BoxCover]
+    unresolved: Array
+    visited: int
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def complete(self) -> bool:
+        return not len(self.unresolved)
+
+    @property
+    def details(self) -> dict[str, Any]:
+        return {"boxes": self.visited, "unresolved": self.unresolved}
+
+
+def isolate(
+    forms: Forms,
+    region: Region,
+    *,
+    boxes: Array | None = None,
+    resolution: float | None = None,
+    max_boxes: int = MAX_BOXES,
+    test: str = "clip",
+) -> Isolation:
+    """Find all real solutions in a region, or in some ``boxes`` of it.
+
+    ``resolution`` is the widest box on a continuum, as a share of the region.
+    """
+    if resolution is None:
+        freedoms = len(region.periods) - len(forms.net)
+        resolution = 1 / (32 if freedoms < 2 else 16 if freedoms == 2 else 6)
+    if not 0 < finite_array(resolution, "resolution", ()) <= 1:
+        raise InvalidInput(f"resolution={resolution} must be a share of the box, from 0 to 1.")
+    sorter = _Sorter(forms, region, whole_number(max_boxes, "max_boxes"))
+    pending = region.box[None] if boxes is None else boxes
+    while len(pending):
+        resolution = max(resolution, FINEST)
+        pending = sorter.refine(pending, resolution, test)
+        resolution /= REFINEMENT
+    return sorter.result()
+
+
+class _Sorter:
+    """Collects the boxes that are done, search after search."""
+
+    def __init__(self, forms: Forms, region: Region, budget: int) -> None:
+        self.forms, self.region, self.budget = forms, region, budget
+        self.unknowns = len(region.periods)
+        self.grain = FINEST * (region.scales + region.magnitudes)
+        self.visited = 0
+        self.notes: list[str] = []
+        no_boxes, no_points = np.empty((0, self.unknowns, 2)), np.empty((0, self.unknowns))
+        self.unresolved = [no_boxes]
+        #: Boxes around roots, as wide as rounding leaves them, and the roots.
+        self.roots = [(no_boxes, no_points)]
+        self.blurs: list[tuple[Array, Array]] = []
+        #: Boxes on continua, a solution for each or NaN, and a bound on the dimension or 0.
+        self.cover = [(no_boxes, no_points, np.empty(0, int))]
+
+    def refine(self, boxes: Array, resolution: float, test: str) -> Array:
+        """Search the boxes, keep those that are done, and return the rest."""
+        widths = np.maximum(resolution * self.region.scales, self.grain)
+        tolerance = np.maximum(min(TOLERANCE, resolution / 64) * self.region.scales, self.grain / 4)
+        left = self.budget - self.visited
+        boxes, ranks, visited = search(
+            self.forms, boxes, self.region.periods, widths, tolerance, left, test
+        )
+        self.visited += visited
+        is_cut_short = (ranks == UNSEARCHED).any()
+        found = project(self.forms, self.region, boxes.mean(axis=2))
+        offsets = np.abs(found.points - boxes.mean(axis=2)) - np.diff(boxes)[..., 0] / 2
+        is_inside = found.solved & (offsets <= self.grain).all(axis=1)
+        is_root = is_inside & (ranks == self.unknowns)
+        self._add_simple_roots(found.points[is_root])
+        if is_cut_short:
+            self.unresolved.append(boxes[~is_root])
+            self.notes.append(f"the search stopped at {self.budget} boxes; raise max_boxes.")
+            return boxes[:0]
+        is_near = found.solved & (offsets <= 2 * widths).all(axis=1)
+        walks, is_smooth = self._continua(found.points, ranks, is_near, is_inside)
+        self._add_cover(boxes[is_smooth], found.points[is_smooth], self.unknowns - ranks[is_smooth])
+        rest = np.flatnonzero(~is_root & ~is_smooth)
+        pending = [boxes[:0]]
+        for group in components(boxes[rest], self.region.circles, self.grain):
+            at = rest[group]
+            local = Projection(*(part[at] for part in found))
+            if not self._settle(boxes[at], local, is_near[at], walks[at], resolution):
+                pending.append(boxes[at])
+        return np.concatenate(pending)
+
+    def _continua(
+        self, points: Array, ranks: Array, is_near: Array, is_inside: Array
+    ) -> tuple[Array, Array]:
+        """Which boxes are near a continuum, and which hold nothing but a smooth piece of it."""
+        # Where no equation is redundant, the implicit function theorem settles both.
+        is_smooth = is_inside & (ranks == len(self.forms.net)) & (ranks < self.unknowns)
+        walks = is_smooth.copy()
+        tried = is_near & ~is_smooth & (ranks < self.unknowns)
+        if tried.any() and self.unknowns > 1:
+            walks[tried] = lies_on_continuum(self.forms, self.region, points[tried])
+            tried &= walks & is_inside
+            is_smooth[tried] = ranks[tried] == self.unknowns - 1
+            tried &= ~is_smooth & (ranks > 0)
+            dimensions = local_dimensions(self.forms, self.region, points[tried])
+            is_smooth[tried] = dimensions == self.unknowns - ranks[tried]
+        return walks, is_smooth
+
+    def _settle(
+        self, boxes: Array, found: Projection, is_near: Array, walks: Array, resolution: float
+    ) -> bool:
+        """Keep a connected group of boxes if searching it again would show nothing more."""
+        units = self.region.units(found.points[0])
+        width = (resolution * self.region.scales / units).max()
+        is_crowd = len(boxes) > CROWD and walks.mean() > 0.5
+        if is_crowd or (walks.any() and width <= CROSSING):
+            self._add_cover(boxes, np.where(walks[:, None], found.points, np.nan), 0)
+            if width > CROSSING:
+                self.notes.append(
+                    f"a root within {resolution:.1g} of the box's width from a family would be "
+                    "in its boxes, and not listed apart."
+                )
+            return True
+        is_blurred = is_near & (found.blurs >= width)
+        is_noise = width <= BLURRED and len(boxes) >= 8 and is_blurred.mean() > 0.5
+        if not ((is_noise and not walks.any()) or resolution <= FINEST):
+            return False
+        if self._touches_cover(boxes):
+            self._add_cover(boxes, np.full_like(found.points, np.nan), 0)
+        else:
+            self._add_multiple_root(boxes, found, units)
+        return True
+
+    def _touches_cover(self, boxes: Array) -> bool:
+        both = np.concatenate([boxes, *(part[0] for part in self.cover)])
+        return components(both, self.region.circles, 4 * self.grain)[0].max() >= len(boxes)
+
+    def _add_cover(self, boxes: Array, points: Array, dimensions: Array | int) -> None:
+        self.cover.append((boxes, points, np.broadcast_to(dimensions, len(boxes))))
+
+    def _add_simple_roots(self, points: Array) -> None:
+        polished = project(self.forms, self.region, points, goal=0.0)
+        radii = polished.blurs[:, None] * self.region.units(points) + self.grain
+        boxes = polished.points[..., None] + radii[..., None] * (-1, 1)
+        self.roots.append((boxes, polished.points))
+
+    def _add_multiple_root(self, boxes: Array, found: Projection, units: Array) -> None:
+        offsets = self.region.differences(boxes.mean(axis=2), found.points[0])
+        extent = (np.ptp(offsets, axis=0) / units).max()
+        middle = found.points[0] + (offsets.min(axis=0) + offsets.max(axis=0)) / 2
+        # Rounding blurs a root evenly, so the middle of the blur is better than any iterate.
+        root = project(self.forms, self.region, middle[None], goal=0.1)
+        if not root.solved[0] or extent > WIDEST_BLUR:
+            self.unresolved.append(boxes)
+            self.notes.append("rounding hides what some boxes hold; see details['unresolved'].")
+            return
+        radii = np.ptp(offsets, axis=0) + np.diff(boxes)[..., 0].max(axis=0)
+        self.blurs.append((root.points[..., None] + radii[:, None] * (-1, 1), root.points))
+
+    def result(self) -> Isolation:
+        families = self._families()
+        boxes, points = map(np.concatenate, zip(*self.roots, *self.blurs))
+        firsts = [group[0] for group in components(boxes, self.region.circles)]
+        if max(firsts, default=-1) >= len(points) - len(self.blurs):
+            self.notes.append("a root is multiple, or several lie closer than rounding can part.")
+        return Isolation(
+            roots=self.region.wrapped(points[firsts]),
+            families=families,
+            unresolved=np.concatenate(self.unresolved),
+            visited=self.visited,
+            notes=list(dict.fromkeys(self.notes)),
+        )
+
+    def _families(self) -> list[BoxCover]:
+        boxes, points, dimensions = map(np.concatenate, zip(*self.cover))
+        families = []
+        for group in components(boxes, self.region.circles, 4 * self.grain):
+            own = points[group][~np.isnan(points[group, 0])]
+            own = project(self.forms, self.region, own, goal=0.1).points
+            extent = np.ptp(boxes[group], axis=(0, 2)) / self.region.units(own[0])
+            is_within = self.region.holds(own, self.grain)
+            if extent.max() <= CROSSING or not is_within.any():
+                # A continuum that only touches the region does so in a point.
+                self.roots.append((boxes[group[:1]], own[:1]))
+                continue
+            own, dimension = own[is_within], int(dimensions[group].max())
+            if not dimension:
+                some = own[:: len(own) // 15 + 1]
+                dimension = max(int(np.median(local_dimensions(self.forms, self.region, some))), 1)
+            families.append(BoxCover(self.forms, self.region, boxes[group], own, dimension))
+        return families

@@ -1,0 +1,207 @@
+"""All real solutions of a user's polynomial system in a box."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kinalg.arrays import Array, finite_array
+from kinalg.errors import InvalidInput, LimitExceeded
+from kinalg.numeric.bernstein.forms import (
+    ROUNDING,
+    TURN,
+    Axis,
+    Block,
+    Region,
+    half_angle_form,
+    pack,
+    require_net,
+)
+from kinalg.numeric.bernstein.isolate import MAX_BOXES, Isolation, isolate
+from kinalg.numeric.solutions import Roots, Solutions
+from kinalg.numeric.system_problem import ORDER_DECIMALS, SystemProblem
+
+if TYPE_CHECKING:
+    from kinalg.algebra.system import PolynomialSystem
+
+#: Equations share a block, and so clip together, while it has no more control points than this.
+SMALL_BLOCK = 1000
+
+
+def solve_in_box(
+    system: PolynomialSystem,
+    box: Any = None,
+    *,
+    resolution: float | None = None,
+    max_boxes: int = MAX_BOXES,
+    test: str = "clip",
+    seed: int | None = None,
+) -> Solutions:
+    """Every real solution in a box, by subdivision in the Bernstein basis.
+
+    Parameters
+    ----------
+    system
+        Any number of equations with real coefficients.
+    box
+        A pair (lower, upper) for all unknowns, a pair for each, or a dict of pairs by name. Its
+        border belongs to it. An angle needs none, and is searched over one turn at most.
+    resolution
+        The widest box on a continuum, as a share of ``box``.
+    max_boxes
+        The search ends as ``incomplete`` after this many boxes.
+    test
+        ``"clip"`` for Bombín's linear programme, ``"angle"`` for Rudny's test, or ``"both"``.
+    seed
+        Subdivision is not random. The seed serves continuation, which finds ``.complex``, the
+        roots in and out of the box, if they are asked for.
+
+    Returns
+    -------
+    Solutions
+        ``complete`` speaks of the box. Each family is a `BoxCover`. ``details`` holds the number
+        of ``"boxes"`` visited, and those left ``"unresolved"``.
+
+    Examples
+    --------
+    >>> from kinalg import PolynomialSystem
+    >>> solve_in_box(PolynomialSystem(["x^2 + y^2 - 25", "x*y - 12"], "x y"), (0, 4)).real
+    array([[3., 4.],
+           [4., 3.]])
+    """
+    problem = SystemProblem(system)
+    system = problem.system()
+    axes = _axes(system, box)
+    region = Region(axes)
+    forms = pack(system_blocks(system, region) + pinning_blocks(axes))
+    found = isolate(forms, region, resolution=resolution, max_boxes=max_boxes, test=test)
+
+    def all_roots() -> Roots:
+        from kinalg.numeric.solve import solve
+
+        everywhere = solve(system, seed=seed)
+        return everywhere.complex, everywhere.multiplicities
+
+    real = in_order(found.roots)
+    return Solutions(
+        real=real,
+        residuals=problem.residuals(real),
+        complete=found.complete,
+        method="bernstein",
+        problem=problem,
+        roots=all_roots,
+        variables=tuple(map(str, system.unknowns)),
+        families=tuple(found.families),
+        notes=(*found.notes, *_scope(found)),
+        details=found.details | {"box": region.box},
+    )
+
+
+def _scope(found: Isolation) -> list[str]:
+    return ["only the box was searched."] if found.complete else []
+
+
+def in_order(rows: Array) -> Array:
+    """Rows sorted so that rounding does not decide their order."""
+    return rows[np.lexsort(rows.round(ORDER_DECIMALS).T[::-1])] + 0.0
+
+
+def _axes(system: PolynomialSystem, box: Any) -> list[Axis]:
+    names = [str(unknown) for unknown in system.unknowns]
+    periods = {str(angle.symbol): TURN * angle.divisor for angle in system.angles}
+    if box is None or isinstance(box, Mapping):
+        ranges = {str(name): pair for name, pair in (box or {}).items()}
+    else:
+        pairs = finite_array(box, "box")
+        if pairs.shape not in ((2,), (len(names), 2)):
+            raise InvalidInput(
+                f"box has shape {pairs.shape}; give one pair (lower, upper), or {len(names)}."
+            )
+        ranges = dict(zip(names, np.broadcast_to(pairs, (len(names), 2))))
+    for name in sorted(set(ranges) - set(names)):
+        raise InvalidInput(f"box names {name}, which is no unknown; choose from {names}.")
+    axes = []
+    for name in names:
+        period = periods.get(name, 0.0)
+        if name not in ranges and not period:
+            raise InvalidInput(f"subdivision needs a range for {name}; give box=(lower, upper).")
+        pair = ranges.get(name, (-period / 2, period / 2))
+        lower, upper = finite_array(pair, f"the range of {name}", (2,))
+        if lower > upper:
+            raise InvalidInput(f"the range of {name} is ({lower}, {upper}); give lower <= upper.")
+        axes.append(Axis(lower, upper, period))
+    return axes
+
+
+def system_blocks(system: PolynomialSystem, region: Region) -> list[Block]:
+    """The equations of a system whose angles are pairs, as forms in its unknowns."""
+    is_angle = region.periods > 0
+    equations = [terms for terms in system.terms()[: len(system) - len(system.angles)] if terms]
+    places = np.cumsum([0, *(1 + is_angle)])[:-1]
+    degrees = [np.add.reduceat(np.array(list(t)), places, axis=1).max(axis=0) for t in equations]
+    blocks = []
+    for members, shared in _grouped([(1 + is_angle) * degree for degree in degrees]):
+        require_net(len(members), _points(shared))
+        with np.errstate(over="ignore"):
+            if not np.prod(np.where(is_angle, 2, region.magnitudes + 1) ** shared) < 1e200:
+                raise LimitExceeded("the equations overflow in this box; rescale the unknowns.")
+        parts = [_form(equations[i], shared, places, is_angle) for i in members]
+        blocks.append(Block(*map(np.array, zip(*parts))))
+    return blocks or [Block(np.zeros((0, *[1] * len(places))))]
+
+
+def _points(degrees: Array) -> int:
+    return math.prod(int(degree) + 1 for degree in degrees)
+
+
+def _grouped(degrees: Sequence[Array]) -> list[tuple[list[int], Array]]:
+    """Equations that can share degrees at little cost, and those degrees."""
+    groups: list[tuple[list[int], Array]] = []
+    for index in sorted(range(len(degrees)), key=lambda i: -_points(degrees[i])):
+        own = degrees[index]
+        for place, (members, shared) in enumerate(groups):
+            joint = np.maximum(shared, own)
+            if _points(joint) <= max(SMALL_BLOCK, _points(shared) + _points(own)):
+                groups[place] = [*members, index], joint
+                break
+        else:
+            groups.append(([index], own))
+    return groups
+
+
+def _form(terms: Any, degrees: Array, places: Array, is_angle: Array) -> tuple[Array, Array]:
+    """An equation's coefficients, scaled to 1 at most, and their errors."""
+    coefficients, sizes = np.zeros((2, *(degrees + 1)))
+    largest = max(abs(value.evalf(20)) for value in terms.values())
+    for monomial, exact in terms.items():
+        value = complex(exact.evalf(20) / largest)
+        if value.imag:
+            raise InvalidInput(f"the coefficient {exact} is not real; use method='homotopy'.")
+        factors = [
+            half_angle_form(degree // 2, *monomial[place : place + 2]) if angle else np.ones(1)
+            for degree, place, angle in zip(degrees, places, is_angle)
+        ]
+        spot = tuple(
+            slice(None) if angle else slice(monomial[place], monomial[place] + 1)
+            for place, angle in zip(places, is_angle)
+        )
+        term = value.real * reduce(np.multiply.outer, factors)
+        coefficients[spot] += term
+        sizes[spot] += np.abs(term)
+    return coefficients, (len(terms) if is_angle.any() else 1) * ROUNDING * sizes
+
+
+def pinning_blocks(axes: Sequence[Axis]) -> list[Block]:
+    """An equation for each range of no width, so that no family seems to run along it."""
+    blocks = []
+    for index, (lower, upper, period) in enumerate(axes):
+        if lower == upper:
+            half = np.pi * lower / period if period else 0.0
+            line = np.array([-np.sin(half), np.cos(half)] if period else [-lower, 1.0])
+            shape = [2 if axis == index else 1 for axis in range(len(axes))]
+            blocks.append(Block(line.reshape(1, *shape), ROUNDING if period else 0.0))
+    return blocks
