@@ -1,0 +1,110 @@
+"""What the writers share: printing numbers and polynomials, and laying out lines."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import sympy as sp
+from flint import fmpz
+from sympy.core.function import AppliedUndef
+
+from kinalg.algebra.expansion import Terms
+from kinalg.algebra.limits import shortened
+from kinalg.errors import LimitExceeded, Unsupported
+
+LINE_WIDTH = 100
+
+
+def integer_text(number: int) -> str:
+    """All digits of an integer, also past Python's limit of 4300."""
+    return str(fmpz(number))
+
+
+def rational_text(number: sp.Rational, bar: str = "/") -> str:
+    return integer_text(number.p) + (bar + integer_text(number.q) if number.q != 1 else "")
+
+
+def double_text(number: sp.Expr) -> str:
+    """The shortest decimal that gives the nearest double."""
+    value = float(sp.N(number, 30))
+    if not math.isfinite(value) or (value == 0 and number != 0):
+        raise LimitExceeded(
+            f"the number {sp.N(number, 5)} is outside double precision; scale the equations."
+        )
+    return repr(value)
+
+
+class ExactNumbers:
+    """For sympy's printers: integers and fractions of any length."""
+
+    bar = "/"
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return rational_text(number, self.bar)
+
+    _print_Integer = _print_Half = _print_Rational
+
+
+def printed(printer: Any, expression: sp.Expr, language: str) -> str:
+    """An expression by one of sympy's code printers, which must know all its functions."""
+    try:
+        if not expression.has(AppliedUndef, sp.Derivative, sp.Integral):
+            return str(printer.doprint(expression))
+    except NotImplementedError:
+        pass
+    calls = ", ".join(sorted({type(f).__name__ for f in expression.atoms(sp.Function)}))
+    raise Unsupported(
+        f"{language} lacks a function among {shortened(calls or expression)}; put a symbol or a "
+        "formula in its place."
+    )
+
+
+def polynomial_text(
+    terms: Terms, variables: Sequence[sp.Symbol], coefficient_text: Callable[[sp.Expr], str]
+) -> str:
+    """A sum of terms, highest degree first, each with its coefficient in front.
+
+    ``coefficient_text`` gives text that may stand before a ``*``.
+    """
+    parts = []
+    for monomial in sorted(terms, key=lambda m: (sum(m), m), reverse=True):
+        coefficient = terms[monomial]
+        is_negative = coefficient.as_coeff_Mul()[0].is_negative
+        size = -coefficient if is_negative else coefficient
+        factors = [f"{v}^{e}" if e > 1 else str(v) for v, e in zip(variables, monomial) if e]
+        if size != 1 or not factors:
+            factors.insert(0, coefficient_text(size))
+        parts += ["-" if is_negative else "+", "*".join(factors)]
+    if not parts:
+        return "0"
+    return parts[0].strip("+") + " ".join(parts[1:])
+
+
+def wrapped(text: str, indent: str = "", continuation: str = "") -> str:
+    """``text`` broken at spaces. No line starts with a sign, which would end a statement."""
+    glued = text.replace(" + ", "\0+ ").replace(" - ", "\0- ").replace(" = ", "\0=\0")
+    lines = textwrap.wrap(
+        glued,
+        LINE_WIDTH - len(continuation),
+        initial_indent=indent,
+        subsequent_indent=indent + "    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return f"{continuation}\n".join(lines).replace("\0", " ")
+
+
+def listed(items: Iterable[str]) -> str:
+    """Items with commas between them, each on lines of its own."""
+    return ",\n".join(wrapped(item, "  ") for item in items)
+
+
+def commas(items: Iterable[Any]) -> str:
+    return ", ".join(map(str, items))
+
+
+def text_of(lines: Iterable[str]) -> str:
+    return "\n".join(lines) + "\n"

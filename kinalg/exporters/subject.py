@@ -1,0 +1,189 @@
+"""The one form in which every writer sees what a user exports."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+import sympy as sp
+from sympy.matrices.expressions.matexpr import MatrixElement
+
+from kinalg.algebra.expansion import Terms
+from kinalg.algebra.limits import shortened
+from kinalg.algebra.parsing import as_expression, as_symbols
+from kinalg.algebra.system import PolynomialSystem, as_system
+from kinalg.errors import InvalidInput, Unsupported
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject:
+    """Expressions, row after row. The shape is (), (count,) or (rows, columns)."""
+
+    entries: tuple[sp.Expr, ...]
+    shape: tuple[int, ...]
+    variables: tuple[sp.Symbol, ...]
+    parameters: tuple[sp.Symbol, ...] = ()
+    #: Whether each entry equals zero.
+    are_equations: bool = False
+    modulus: int | None = None
+    name: str | None = None
+
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        return self.variables + self.parameters
+
+    def rows(self, items: Sequence[Item]) -> list[Sequence[Item]]:
+        """One item for each entry, in the rows of a matrix."""
+        width = self.shape[-1]
+        return [items[start : start + width] for start in range(0, len(items), width)]
+
+    def renamed(self, names: Sequence[str]) -> Subject:
+        """This subject in plain symbols that are called ``names``."""
+        symbols, count = tuple(map(sp.Symbol, names)), len(self.variables)
+        changes = {old: new for old, new in zip(self.symbols, symbols) if old != new}
+        entries = tuple(entry.xreplace(changes) for entry in self.entries)
+        return replace(self, entries=entries, variables=symbols[:count], parameters=symbols[count:])
+
+    def rounded(self, digits: int) -> Subject:
+        """This subject with floats in place of the numbers that have more digits."""
+        numbers = set().union(*(entry.atoms(sp.Rational, sp.Float) for entry in self.entries))
+        long = (x for x in numbers if x.is_Float or max(abs(x.p), x.q) >= 10**digits)
+        changes = {x: sp.Float(x, digits) for x in long}
+        return replace(self, entries=tuple(entry.xreplace(changes) for entry in self.entries))
+
+    def polynomial(self) -> tuple[Subject, list[Terms]]:
+        """This subject as polynomials, and their terms. Angles become cosines and sines."""
+        if not self.variables:
+            raise InvalidInput("there is no variable; name the ring's variables with variables=.")
+        # Symbols that share a name are told apart here, where names must differ.
+        plain = self.renamed([f"v{i}" for i in range(len(self.symbols))])
+        is_clear = len(set(map(str, self.symbols))) == len(self.symbols)
+        source = self if is_clear else plain
+        system = PolynomialSystem(source.entries, source.variables, source.parameters)
+        if not system.angles:
+            return source, system.terms()
+        if len(self.shape) == 2:
+            raise Unsupported(
+                f"the matrix holds sines or cosines of {system.angles[0].symbol}, and this format "
+                "holds polynomials only; put symbols in their place."
+            )
+        return _of_system(system, self.name), system.terms()
+
+    def require_no_modulus(self, language: str) -> None:
+        if self.modulus:
+            raise Unsupported(
+                f"{language} does not compute modulo {self.modulus}; export to singular, "
+                "macaulay2 or msolve, or leave out the modulus."
+            )
+
+
+def as_subject(thing: Any, variables: Any, name: str | None) -> Subject:
+    """Whatever `export` accepts, as a `Subject`."""
+    if isinstance(thing, PolynomialSystem):
+        return _of_system(as_system(thing, variables), name)
+    if hasattr(thing, "modulus") and hasattr(thing, "variables"):
+        return _of_ideal(thing, variables, name)
+    items, shape = _flattened(thing)
+    if not items:
+        raise InvalidInput("there is nothing to export; give at least one expression.")
+    given = () if variables is None else as_symbols(variables, "variables")
+    own = (s for item in items if isinstance(item, sp.Basic) for s in item.atoms(sp.Symbol))
+    known = [*given, *own]
+    entries = tuple(_entry(item, known) for item in items)
+    used = sorted(set().union(*(entry.free_symbols for entry in entries)), key=_natural_order)
+    if variables is None:
+        chosen = tuple(thing.gens if _is_plain_poly(thing) else used)
+    else:
+        by_name = {symbol.name: symbol for symbol in used}
+        chosen = tuple(s if s in used else by_name.get(s.name, s) for s in given)
+    if len(set(chosen)) < len(chosen):
+        raise InvalidInput(f"variables={shortened(variables)} repeats a name; give each once.")
+    return Subject(
+        entries=entries,
+        shape=shape,
+        variables=chosen,
+        parameters=tuple(symbol for symbol in used if symbol not in chosen),
+        are_equations=len(shape) < 2 and any(map(_is_equation, items)),
+        name=name,
+    )
+
+
+def _of_system(system: PolynomialSystem, name: str | None) -> Subject:
+    return Subject(
+        entries=system.equations or (sp.S.Zero,),
+        shape=(len(system) or 1,),
+        variables=system.variables,
+        parameters=system.parameters,
+        are_equations=True,
+        name=name,
+    )
+
+
+def _of_ideal(ideal: Any, variables: Any, name: str | None) -> Subject:
+    """The generators of an ideal, or the polynomials of a basis."""
+    if variables is not None:
+        raise InvalidInput("an ideal has its own variables; leave out variables=.")
+    polynomials = list(ideal if isinstance(ideal, Iterable) else ideal.equations)
+    subject = as_subject(polynomials or [0], ideal.variables, name)
+    declared = tuple(getattr(ideal, "parameters", ())) or subject.parameters
+    return replace(subject, parameters=declared, are_equations=True, modulus=ideal.modulus)
+
+
+def _flattened(thing: Any) -> tuple[list[Any], tuple[int, ...]]:
+    if isinstance(thing, sp.MatrixExpr):
+        thing = thing.as_explicit()
+    if hasattr(thing, "tolist"):
+        thing = thing.tolist()
+    if not _is_many(thing):
+        return [thing], ()
+    items = list(thing)
+    if not any(map(_is_many, items)):
+        return items, (len(items),)
+    rows = [list(item) if _is_many(item) else [] for item in items]
+    if len(set(map(len, rows))) > 1:
+        raise InvalidInput("the rows differ in length; give a list or a matrix of expressions.")
+    return [item for row in rows for item in row], (len(rows), len(rows[0]))
+
+
+def _is_many(thing: Any) -> bool:
+    return isinstance(thing, Iterable) and not isinstance(thing, str | bytes | Mapping)
+
+
+def _entry(item: Any, known: Sequence[sp.Symbol]) -> sp.Expr:
+    if isinstance(item, float | np.floating) and math.isfinite(item):
+        return sp.Float(float(item))
+    try:
+        entry = as_expression(item, known)
+    except InvalidInput:
+        if isinstance(item, str | bool | float):
+            raise
+        raise InvalidInput(
+            f"cannot export {shortened(repr(item))}; give an expression, a list or matrix of "
+            "them, a PolynomialSystem or an Ideal."
+        ) from None
+    if isinstance(item, sp.Equality):
+        entry = item.lhs - item.rhs
+    if entry.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise InvalidInput(f"{shortened(entry)} is not finite; give finite numbers.")
+    elements = entry.atoms(sp.Indexed, MatrixElement)
+    return entry.xreplace({element: sp.Symbol(str(element)) for element in elements})
+
+
+def _is_plain_poly(thing: Any) -> bool:
+    return isinstance(thing, sp.Poly) and all(g.is_Symbol for g in thing.gens)
+
+
+def _is_equation(item: Any) -> bool:
+    return "=" in item if isinstance(item, str) else bool(getattr(item, "is_Equality", False))
+
+
+def _natural_order(symbol: sp.Symbol) -> tuple[Any, ...]:
+    """A key that puts x2 before x10."""
+    padded = re.sub(r"[0-9]+", lambda digits: digits.group().zfill(20), symbol.name)
+    return padded, symbol.name, str(symbol.assumptions0), getattr(symbol, "dummy_index", 0)
