@@ -1,15 +1,18 @@
 """Reading a URDF, and finding the joints between two of its links."""
 
 import math
+import re
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from kinalg.errors import AmbiguousChain, InvalidFile
+from kinalg.errors import AmbiguousChain, InvalidFile, LimitExceeded
 from kinalg.files.storage import PathLike, read_bytes
+from kinalg.files.text import decode
 
 MAX_URDF_BYTES = 16 * 2**20
+MAX_XML_DEPTH = 64
 _SERVED = ("revolute", "continuous", "prismatic", "fixed")
 #: ROS-Industrial's name for the tool frame. It settles a tie between tips.
 _TOOL_FRAME = "tool0"
@@ -149,23 +152,34 @@ def read_urdf(path: PathLike) -> Urdf:
 
 
 def _parse(path: PathLike) -> Element:
-    content = read_bytes(path, MAX_URDF_BYTES)
+    # Editors change a file's encoding and leave its declaration, so the bytes decide.
+    text = decode(read_bytes(path, MAX_URDF_BYTES), str(path))
     expand = InvalidFile(f"{path} is a xacro file; expand it first: xacro {path} > robot.urdf")
     try:
-        robot = ElementTree.fromstring(content.lstrip(b" \t\r\n"))
+        robot = ElementTree.fromstring(text.lstrip())
     except DefusedXmlException:
         raise InvalidFile(f"{path} declares XML entities; remove its DOCTYPE.") from None
     except (ParseError, LookupError, ValueError) as error:
-        if b"<xacro:" in content:
+        if "<xacro:" in text:
             raise expand from None
         raise InvalidFile(f"{path} is not well-formed XML ({error}); mend it there.") from None
+    _refuse_deep_nesting(robot, path)
     for element in robot.iter():
         kinematic = element.tag in ("origin", "axis", "limit", "joint", "link")
-        if "xacro}" in element.tag or kinematic and "${" in "".join(element.attrib.values()):
+        substituted = kinematic and re.search(r"\$[{(]", " ".join(element.attrib.values()))
+        if "xacro}" in element.tag or substituted:
             raise expand
     if robot.tag.rpartition("}")[2] != "robot":
         raise InvalidFile(f"{path} starts with <{robot.tag}>; a URDF starts with <robot>.")
     return robot
+
+
+def _refuse_deep_nesting(robot: Element, path: PathLike) -> None:
+    level = [robot]
+    for _ in range(MAX_XML_DEPTH):
+        level = [child for element in level for child in element]
+    if level:
+        raise LimitExceeded(f"{path} is nested over {MAX_XML_DEPTH} deep; flatten it.")
 
 
 def _joint(element: Element, where: str, links: set[str]) -> UrdfJoint:

@@ -1,0 +1,211 @@
+"""Reading a Denavit-Hartenberg table."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.errors import InvalidFile, LimitExceeded, require_choice
+from kinalg.files.cells import plain
+from kinalg.files.measures import Measures, angles, lengths, noted_degrees, radians, read_measures
+from kinalg.files.table import Layout, Table
+
+MAX_JOINTS = 1000
+#: How near a multiple of pi/2 an angle must be to show itself as radians; 1.57 is.
+_ROUNDED_RIGHT_ANGLE = 2e-3
+
+_INDEX = "(?:[ijkn]1?)?"
+
+
+def _named(symbol: str, words: str) -> str:
+    return f"(?:{words})?(?:{symbol}){_INDEX}(?:{words})?|(?:{words}){_INDEX}"
+
+
+def _bound(words: str, position: int) -> str:
+    of = "(?:q|theta|joint|limits?|lim|range|bound)*"
+    return f"{of}(?:{words}){of}|{position}(?:(?:joint)?limits?|qlim|range)"
+
+
+DH_LAYOUT = Layout(
+    wanted="a DH table with the columns a, d, alpha and optionally theta, type, lower, upper",
+    names={
+        "a": _named("a", "(?:link)?length"),
+        "d": _named("d", "linkoffset"),
+        "alpha": _named("alpha|alfa", "(?:link)?twist(?:angle)?"),
+        "theta": _named("theta0?|th|teta|q", "(?:joint)?angle"),
+        "offset": "(?:theta|joint|q)?offset",
+        "type": "(?:joint)?(?:types?|kind)|rp|sigma[ij]?",
+        "lower": _bound("lower|low|min|minimum", 1),
+        "upper": _bound("upper|high|max|maximum", 2),
+        "label": "(?:joint|link|axis|frame)s?(?:names?|i|no|number)?|names?|[ij]",
+    },
+    required=[("a", "d", "alpha")],
+    key="dh|joints|links",
+    suspicious="^(?!.*(vel|speed|acc|effort|torque|force)).*(theta|offset|limit|range)",
+)
+
+_KINDS = {
+    "R": "r|rev|revolute|rot|rotary|rotational|rotation|continuous",
+    "P": "p|pris|prismatic|linear|sliding|translational|translation",
+    "F": "f|fixed",
+}
+_FIXED_LABELS = "flange|tool|tcp|ee|end[ _-]?effector"
+_CONVENTION_WORDS = {
+    "standard": "standard|classic|classical|distal",
+    "modified": "modified|proximal",
+}
+_CONVENTION_NAMES = {"standard": r"\bsdh\b", "modified": r"\bmdh\b|\bcraig"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class DhTable:
+    """The columns of a DH table. ``limits`` are in radians whatever ``degrees`` says."""
+
+    a: Array
+    d: Array
+    alpha: Array
+    theta: Array
+    degrees: bool
+    convention: str
+    #: A letter for each row: R, P, or F for a row without a joint.
+    kinds: str
+    limits: Array
+    labels: list[str]
+
+
+def dh_table(table: Table, degrees: bool | None = None, convention: str | None = None) -> DhTable:
+    """Interpret a table that has `DH_LAYOUT`."""
+    if len(table.rows) > MAX_JOINTS:
+        raise LimitExceeded(f"{table.source} has over {MAX_JOINTS} joints; give a shorter chain.")
+    roles = ("a", "d", "alpha", "theta", "offset", "lower", "upper")
+    a, d, alpha, theta, offset, lower, upper = read_measures(
+        table, roles, optional=("d", *roles[3:]), variable=("d", "theta")
+    )
+    kinds = _kinds(table, theta.variable, d.variable)
+    turning, sliding = kinds == "R", kinds == "P"
+    d, theta = _filled(table, d, sliding), _filled(table, theta, turning)
+    offset = _filled(table, offset, np.ones_like(turning))
+    linear = lengths(table, [a, d, *(c.only(sliding) for c in (offset, lower, upper))])
+    fixed_angles = [alpha, theta, offset.only(~sliding)]
+    fixed_angles = _with_evident_unit(table, fixed_angles) if degrees is None else fixed_angles
+    bounds = [lower.only(turning), upper.only(turning)]
+    limits = radians(table, fixed_angles + bounds, degrees)[:, 3:] + linear[:, 3:]
+    values, in_degrees = angles(table, fixed_angles, degrees)
+    # Degrees are kept where all angles have them, since 90 is exact and pi/2 in floats is not.
+    all_degrees = bool(in_degrees[values != 0].all())
+    if not all_degrees:
+        values = np.where(in_degrees, np.radians(values), values)
+    return DhTable(
+        a=linear[:, 0],
+        d=linear[:, 1] + linear[:, 2],
+        alpha=values[:, 0],
+        theta=values[:, 1] + values[:, 2],
+        degrees=all_degrees,
+        convention=_convention(table, convention, bool(linear[0, 0] or values[0, 0])),
+        kinds="".join(kinds),
+        limits=_checked_limits(table, limits),
+        labels=table.cells("label"),
+    )
+
+
+def _kinds(table: Table, turns: Array, slides: Array) -> Array:
+    """Each row's kind of joint, by its type, or by the cell that holds its variable."""
+    kinds = []
+    for index, (text, label) in enumerate(zip(table.cells("type"), table.cells("label"))):
+        stated = _stated_kind(table, index, plain(text[:40]), plain(label[:40]))
+        shown = "R" if turns[index] else "P" if slides[index] else None
+        if slides[index] and (turns[index] or stated in ("R", "F")):
+            raise table.fault(index, "d", "the joint does not slide, so give d as a number.")
+        if turns[index] and stated in ("P", "F"):
+            raise table.fault(index, "theta", "the joint does not turn, so give a number.")
+        is_frame = re.fullmatch(_FIXED_LABELS, label.lower())
+        if not (stated or shown or is_frame) and turns.any() and 0 < index < len(turns) - 1:
+            raise table.fault(
+                index, "theta", "the row names no joint variable, as others do; write one, "
+                "or add a column type with R, P or fixed."
+            )  # fmt: skip
+        kinds.append(stated or shown or ("F" if is_frame or turns.any() else "R"))
+    if set(kinds) == {"F"}:
+        raise InvalidFile(f"{table.source} has only fixed rows; give at least one joint.")
+    return np.array(kinds)
+
+
+def _stated_kind(table: Table, index: int, text: str, label: str) -> str | None:
+    if "type" not in table.columns:
+        # A column "joint" may hold the types in place of names.
+        return next((kind for kind in "RP" if re.fullmatch(_KINDS[kind], label)), None)
+    if table.columns["type"].name.startswith("sigma"):
+        text = {"0": "r", "1": "p"}.get(text, text)
+    for kind, words in _KINDS.items():
+        if re.fullmatch(words, text):
+            return kind
+    raise table.fault(index, "type", f"{text!r} is no type of joint; write R, P or fixed.")
+
+
+def _filled(table: Table, column: Measures, may_be_blank: Array) -> Measures:
+    """A blank in the joint's own cell is zero."""
+    missing = np.isnan(column.values) & ~may_be_blank
+    if missing.any() and column.role in table.columns:
+        raise table.fault(int(missing.argmax()), column.role, "the cell is empty; give a number.")
+    return replace(column, values=np.nan_to_num(column.values))
+
+
+def _with_evident_unit(table: Table, columns: list[Measures]) -> list[Measures]:
+    """Marks twists of over a turn as degrees, and twists that are all k pi/2 as radians."""
+    twist, *others = columns
+    sizes = np.abs(twist.values[twist.values != 0])
+    told = table.columns["alpha"].units or (twist.units != "").any()
+    if told or noted_degrees(table) is not None or not sizes.size:
+        return columns
+    quarters = sizes / (math.pi / 2)
+    if sizes.max() > 2 * math.pi + _ROUNDED_RIGHT_ANGLE:
+        unit = "deg"
+    elif np.abs(quarters - quarters.round()).max() < _ROUNDED_RIGHT_ANGLE < quarters.max():
+        unit = "rad"
+    else:
+        return columns
+    return [replace(twist, units=np.full(len(twist.units), unit)), *others]
+
+
+def _checked_limits(table: Table, limits: Array) -> Array:
+    limits = np.where(np.isnan(limits), (-np.inf, np.inf), limits)
+    for index in np.flatnonzero(limits[:, 0] > limits[:, 1])[:1]:
+        raise table.fault(index, "lower", "the lower limit is above the upper; swap them.")
+    return limits
+
+
+def _convention(table: Table, chosen: str | None, first_link_is_set: bool) -> str:
+    """The convention that the caller, the notes or the header's indices give."""
+    names = [table.columns[role].name for role in ("a", "alpha")]
+    told = {kind for kind in _CONVENTION_WORDS if _is_noted(kind, table.notes)}
+    if any(re.search("[ijkn]1", name) for name in names):
+        told = {"modified"} if len(told) != 1 else told | {"modified"}
+    if chosen is not None:
+        require_choice("convention", chosen, tuple(_CONVENTION_WORDS))
+        if len(told) == 1 and chosen not in told:
+            raise InvalidFile(
+                f"{table.source} says that it is {told.pop()} DH, and convention={chosen!r}; "
+                "change one of them."
+            )
+        return chosen
+    if len(told) == 1:
+        return told.pop()
+    indexed = all(re.fullmatch("(a|alpha)[ijkn]", name) for name in names)
+    # A modified table starts with the link before the first joint, where a and alpha are 0.
+    if not told and (indexed or first_link_is_set):
+        return "standard"
+    raise InvalidFile(
+        f"{table.source} does not say which DH convention it follows; pass "
+        "convention='standard' or convention='modified' (--convention), or write "
+        "'standard DH' or 'modified DH' above the header."
+    )
+
+
+def _is_noted(kind: str, notes: str) -> bool:
+    words, subject = _CONVENTION_WORDS[kind], r"(?:d-?h\b|denavit|hartenberg|convention)"
+    beside = rf"\b(?:{words})\W+{subject}|{subject}(?: parameters| table)?\W+(?:{words})\b"
+    return bool(
+        re.search(f"{beside}|{_CONVENTION_NAMES[kind]}|^// {kind}: true$", notes, re.MULTILINE)
+    )

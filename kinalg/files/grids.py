@@ -1,0 +1,186 @@
+"""From a file to grids of text cells: delimited text, pasted text, JSON and xlsx."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from kinalg.errors import InvalidFile, LimitExceeded
+from kinalg.files.cells import UNIT
+from kinalg.files.storage import PathLike, read_bytes
+from kinalg.files.text import decode, parse_json
+
+MAX_ROWS = 2**20
+MAX_COLUMNS = 256
+MAX_LINE_CHARACTERS = 20_000
+MAX_SHEETS = 64
+_MAX_NOTES = 64
+
+#: The number of a row as the user's editor shows it, and its cells.
+Row = tuple[int, list[str]]
+
+#: Cells are told apart by spaces, so these stay with their neighbours: a spaced operator, a
+#: unit, something in brackets after a name, and the number after "joint".
+_GLUED = re.compile(
+    rf"(?i)(?<=\S )[+−–-] (?=[\dπp\\])|(?<=[\dπi] )[/*] |(?<= )(?:{UNIT})(?!\S)"
+    r"|(?<=[^\d\s] )[(\[][^()\[\]]{1,20}[)\]]|(?:(?<=joint )|(?<=link )|(?<=leg ))\d+(?= )"
+)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One table of a file, or one way to split its text. ``rows()`` yields those not blank."""
+
+    source: str
+    rows: Callable[[], Iterator[Row]]
+    #: The sheet or the JSON key.
+    name: str = ""
+    #: What parts the cells of a text file; empty for JSON and xlsx.
+    delimiter: str = ""
+
+
+def read_grids(path: PathLike) -> list[Grid]:
+    """The tables of a file, whose format is told by its content."""
+    content, source = read_bytes(path), str(path)
+    if content.startswith(b"PK\x03\x04"):
+        from kinalg.files.xlsx import read_sheets
+
+        sheets = read_sheets(content, source)
+        return [_listed(f"{source}, sheet {name!r}", rows, name) for name, rows in sheets.items()]
+    text = decode(content, source)
+    if is_json(text, source):
+        grids = list(islice(_json_grids(parse_json(text, source), source, "", []), MAX_SHEETS + 1))
+        if len(grids) > MAX_SHEETS:
+            raise LimitExceeded(f"{source} holds over {MAX_SHEETS} tables; keep one.")
+        return grids
+    if text.count("\n") > MAX_ROWS:
+        raise too_many_rows(source)
+    delimiters = [mark for mark in ("\t", ";", "&", "|", ",", "  ") if mark in text] + [" "]
+    return [Grid(source, partial(_split, text, mark, source), "", mark) for mark in delimiters]
+
+
+def is_json(text: str, source: str) -> bool:
+    return source.lower().endswith(".json") or bool(re.match(r'\s*(\{\s*"|\[\s*[\[{])', text))
+
+
+def too_many_rows(source: str) -> LimitExceeded:
+    return LimitExceeded(f"{source} has over {MAX_ROWS} rows; split it into several files.")
+
+
+def _listed(source: str, rows: list[Row], name: str) -> Grid:
+    if len(rows) > MAX_ROWS:
+        raise too_many_rows(source)
+    return Grid(source, partial(_tidied, rows, source), name)
+
+
+def _tidied(rows: Iterable[Row], source: str) -> Iterator[Row]:
+    for number, raw in rows:
+        cells = [cell.strip() for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if len(cells) > MAX_COLUMNS:
+            raise LimitExceeded(f"{source}, row {number}: over {MAX_COLUMNS} columns; keep fewer.")
+        if cells:
+            yield number, cells
+
+
+def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    lines = _lines(text, source)
+    if delimiter in "\t;,":
+        return _tidied(_quoted_rows(lines, delimiter, source), source)
+    return _tidied(enumerate((_pasted_cells(line, delimiter) for line in lines), 1), source)
+
+
+def _lines(text: str, source: str) -> Iterator[str]:
+    for number, line in enumerate(io.StringIO(text), 1):
+        if len(line) > MAX_LINE_CHARACTERS:
+            raise LimitExceeded(
+                f"{source}, row {number}: over {MAX_LINE_CHARACTERS} characters; "
+                "put each row of the table on a line of its own."
+            )
+        yield line
+
+
+def _quoted_rows(lines: Iterator[str], delimiter: str, source: str) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            # A stray quote would swallow the rows below it.
+            if reader.line_num > number and any(
+                re.search(rf"\n.*{delimiter}.*\d", c) for c in cells
+            ):
+                raise csv.Error
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        raise InvalidFile(f"{source}, row {number}: a quote is not closed; close it.") from None
+
+
+def _pasted_cells(line: str, delimiter: str) -> list[str]:
+    line = re.sub(r"\\\\|\\(hline|toprule|midrule|bottomrule|end\{\w+\})", "", line).strip()
+    if delimiter == "  ":
+        return re.split(r"\s{2,}|\t", line)
+    if delimiter != " ":
+        return line.removeprefix("|").split(delimiter)
+    spaced = _GLUED.sub(lambda part: "\0" + part[0].replace(" ", "\0"), " ".join(line.split()))
+    return [cell.replace("\0", " ") for cell in spaced.replace(" \0", "\0").split(" ")]
+
+
+def _json_grids(value: Any, source: str, name: str, notes: list[Row]) -> Iterator[Grid]:
+    """A list is a table. So are an object's lists of one length, as its columns."""
+    where = f"{source}, key {name!r}" if name else source
+    if isinstance(value, list):
+        yield _listed(where, notes + _json_rows(value, where), name)
+    if not isinstance(value, dict):
+        return
+    scalars = {key: item for key, item in value.items() if not isinstance(item, list | dict)}
+    notes = [*notes, *((0, [f"// {key}: {item}"]) for key, item in scalars.items())][-_MAX_NOTES:]
+    by_length: dict[int, dict[str, Any]] = {}
+    for key, item in value.items():
+        if isinstance(item, str) and re.fullmatch("[RPrp]+", item):
+            item = list(item)
+        nested = isinstance(item, list) and any(isinstance(entry, dict) for entry in item)
+        if isinstance(item, list) and not nested:
+            by_length.setdefault(len(item), {})[key] = item
+        if key not in scalars and key != "columns":
+            header = value.get("columns")
+            titled = isinstance(item, list) and isinstance(header, list)
+            yield from _json_grids([header, *item] if titled else item, source, key, notes)
+    for columns in by_length.values():
+        if len(columns) > 1:
+            records = [dict(zip(columns, entries)) for entries in zip(*columns.values())]
+            yield _listed(where, notes + _json_rows(records, where), name)
+
+
+def _is_scalar(value: Any) -> bool:
+    return not isinstance(value, list | dict)
+
+
+def _json_rows(items: list[Any], source: str) -> list[Row]:
+    if items and all(map(_is_scalar, items)):
+        items = [items]
+    if not all(isinstance(item, dict) for item in items):
+        return [(n, [cell for _, cell in _flattened(item, "")]) for n, item in enumerate(items, 1)]
+    records = [dict(_flattened(item, "")) for item in items]
+    header = list(dict.fromkeys(key for record in records for key in record))
+    if len(header) > MAX_COLUMNS:
+        raise LimitExceeded(f"{source} has over {MAX_COLUMNS} columns; keep fewer.")
+    rows = [(n, [record.get(key, "") for key in header]) for n, record in enumerate(records, 1)]
+    return [(0, header), *rows]
+
+
+def _flattened(value: Any, key: str) -> Iterator[tuple[str, str]]:
+    """Cells by name: the second entry of ``rpy_deg`` is ``2 rpy_deg``, which keeps the unit last."""
+    if isinstance(value, dict):
+        for name, item in value.items():
+            yield from _flattened(item, f"{key} {name}".strip())
+    elif isinstance(value, list):
+        cells = [cell for item in value for _, cell in _flattened(item, "")]
+        yield from ((f"{index} {key}", cell) for index, cell in enumerate(cells, 1))
+    else:
+        yield key, "" if value is None else str(value)

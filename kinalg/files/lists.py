@@ -1,0 +1,147 @@
+"""Reading lists of poses, points and leg lengths."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.errors import InvalidFile
+from kinalg.files.grids import read_grids
+from kinalg.files.measures import lengths, radians, read_measures
+from kinalg.files.storage import PathLike
+from kinalg.files.table import Layout, Table, find_table
+
+_POSITION = "(?:position|pos|translation|point|target|p|t)"
+_XYZ = {
+    axis: f"{_POSITION}?{axis}i?|{axis}{_POSITION}|{index}(?:{_POSITION}|xyz)"
+    for index, axis in enumerate("xyz", 1)
+}
+_RPY = ("roll", "pitch", "yaw")
+_QUATERNION = ("qw", "qx", "qy", "qz")
+_ROTATION = tuple(f"r{row}{column}" for row in "123" for column in "123")
+_UPPER_ROWS = (*_ROTATION[:3], "x", *_ROTATION[3:6], "y", *_ROTATION[6:], "z")
+_LAST_ROW = ("r41", "r42", "r43", "r44")
+_MATRIX_ROW = ("column 1", "column 2", "column 3", "column 4")
+
+
+def _pose_names() -> dict[str, str]:
+    names = dict(_XYZ)
+    names |= {role: f"(?:rpy|orientation)?{role}|{i}rpy" for i, role in enumerate(_RPY, 1)}
+    names |= {role: f"(?:q|quat|quaternion|orientation){role[1]}" for role in _QUATERNION}
+    names |= {role: f"{role}|{i}(?:r|rotation)" for i, role in enumerate(_ROTATION, 1)}
+    for index, role in enumerate(_UPPER_ROWS + _LAST_ROW):
+        entry = f"[tmah]{index // 4 + 1}{index % 4 + 1}|{index + 1}(?:pose|matrix)"
+        names[role] = f"{names.get(role, role)}|{entry}"
+    return names
+
+
+POSE_LAYOUT = Layout(
+    wanted="poses with the columns x, y, z and either roll, pitch, yaw or qw, qx, qy, qz, "
+    "or 4x4 matrices",
+    names=_pose_names(),
+    required=[(*"xyz", *_RPY), (*"xyz", *_QUATERNION), _UPPER_ROWS],
+    bare={4: _MATRIX_ROW, 6: (*"xyz", *_RPY), 12: _UPPER_ROWS, 16: _UPPER_ROWS + _LAST_ROW},
+    key="poses?",
+)
+PLANAR_POSE_LAYOUT = Layout(
+    wanted="planar poses with the columns x, y, angle",
+    names={"x": _XYZ["x"], "y": _XYZ["y"], "angle": "(?:angle|theta|phi|φ|yaw|heading|rotation)i?"},
+    required=[("x", "y", "angle")],
+    bare={3: ("x", "y", "angle")},
+    key="poses?",
+)
+
+
+class PoseRows(NamedTuple):
+    """Poses as a file gives them."""
+
+    #: "rpy" (x, y, z and radians), "quaternion" (x, y, z, qw, qx, qy, qz) or "matrix" (16 entries).
+    form: str
+    values: Array
+    source: str
+    #: The row of the file at which each pose starts.
+    row_numbers: list[int]
+
+
+def _read(path: PathLike, layout: Layout) -> Table:
+    return find_table(read_grids(path), str(path), layout)[1]
+
+
+def read_poses(path: PathLike, degrees: bool | None = None) -> PoseRows:
+    """A list of poses in space."""
+    table = _read(path, POSE_LAYOUT)
+    numbers = [number for number, _ in table.rows]
+    if _MATRIX_ROW[0] in table.columns:
+        if len(numbers) % 4:
+            raise InvalidFile(
+                f"{table.source}, row {numbers[-1]}: the last matrix is cut short; "
+                "give four rows of four numbers for each pose."
+            )
+        entries = lengths(table, read_measures(table, _MATRIX_ROW))
+        return PoseRows("matrix", entries.reshape(-1, 16), table.source, numbers[::4])
+    if set(_ROTATION) <= set(table.columns):
+        last_row = _LAST_ROW if set(_LAST_ROW) <= set(table.columns) else ()
+        form, values = "matrix", np.tile(np.eye(4).ravel(), (len(numbers), 1))
+        roles = _UPPER_ROWS + last_row
+        columns = read_measures(table, roles)
+        values[:, : len(roles)] = np.column_stack([column.values for column in columns])
+        values[:, 3:12:4] = lengths(table, columns[3:12:4])
+    elif set(_QUATERNION) <= set(table.columns):
+        columns = read_measures(table, (*"xyz", *_QUATERNION))
+        parts = [lengths(table, columns[:3]), *(column.values for column in columns[3:])]
+        form, values = "quaternion", np.column_stack(parts)
+    else:
+        form, values = "rpy", _places_and_angles(table, "xyz", _RPY, degrees)
+    return PoseRows(form, values, table.source, numbers)
+
+
+def _places_and_angles(
+    table: Table, axes: str, turns: Sequence[str], degrees: bool | None
+) -> Array:
+    columns = read_measures(table, (*axes, *turns))
+    place, turn = columns[: len(axes)], columns[len(axes) :]
+    return np.hstack([lengths(table, place), radians(table, turn, degrees)])
+
+
+def load_planar_poses(path: PathLike, *, degrees: bool | None = None) -> Array:
+    """Read rows (x, y, angle), with the angle in radians.
+
+    ``degrees`` gives the unit of the angles that the file leaves unmarked.
+    """
+    return _places_and_angles(_read(path, PLANAR_POSE_LAYOUT), "xy", ["angle"], degrees)
+
+
+def load_points(path: PathLike, dimension: int = 3) -> Array:
+    """Read rows (x, y, z), or rows (x, y) if ``dimension`` is 2."""
+    axes = tuple("xyz"[:dimension])
+    layout = Layout(
+        wanted=f"points with the columns {', '.join(axes)}",
+        names=_XYZ,
+        required=[axes],
+        bare={dimension: axes},
+        key="points|targets",
+    )
+    table = _read(path, layout)
+    return lengths(table, read_measures(table, axes))
+
+
+def load_legs(path: PathLike, count: int = 6) -> Array:
+    """Read rows of ``count`` leg lengths."""
+    words = "(?:legs?|lengths?|leglengths?|l|r|rho|ρ|q|d)"
+    names = {f"leg {i}": f"{words}{i}(?:length)?|{i}{words}" for i in range(1, 7)}
+    roles = tuple(names)[:count]
+    layout = Layout(
+        wanted=f"leg lengths with the columns l1 to l{count}",
+        names=names,
+        required=[roles],
+        bare={count: roles},
+        key="legs|leg_lengths",
+    )
+    table = _read(path, layout)
+    for role in sorted(set(table.columns) - set(roles))[:1]:
+        raise table.fault(0, role, f"the platform has only {count} legs; remove the column.")
+    legs = lengths(table, read_measures(table, roles))
+    for index, leg in np.argwhere(legs < 0)[:1]:
+        raise table.fault(index, roles[leg], f"{legs[index, leg]:g} is negative; give a length.")
+    return legs

@@ -1,0 +1,219 @@
+"""Finding the table in a file: its header, its rows, and the notes around it."""
+
+import difflib
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+from kinalg.errors import InvalidFile
+from kinalg.files.cells import is_quantity, parse_heading, plain
+from kinalg.files.grids import Grid, Row
+
+#: The header, or the first row of numbers, must be among this many rows that are not blank.
+MAX_TITLE_ROWS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """The columns of one kind of table."""
+
+    #: How an error describes it.
+    wanted: str
+    #: For each role, a pattern for the names of its column as `parse_heading` gives them.
+    names: Mapping[str, str]
+    #: A header has all the roles of one of these sets.
+    required: Sequence[Sequence[str]]
+    #: The roles of a table without a header, by its width.
+    bare: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    #: The JSON keys and sheet names that settle a choice between tables.
+    key: str = ""
+    #: Other columns are ignored, unless their names match this or nearly spell an optional role.
+    suspicious: str = r"(?!)"
+
+
+class Column(NamedTuple):
+    position: int
+    heading: str
+    name: str
+    units: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text, with the columns by role."""
+
+    source: str
+    delimiter: str
+    columns: dict[str, Column]
+    rows: list[Row]
+    #: The lines above and below, as `plain` text.
+    notes: str
+
+    def cells(self, role: str) -> list[str]:
+        """The text of a column; all blank if the table has none."""
+        if role not in self.columns:
+            return [""] * len(self.rows)
+        at = self.columns[role].position
+        return [cells[at] if at < len(cells) else "" for _, cells in self.rows]
+
+    def fault(self, index: int, role: str, complaint: str) -> InvalidFile:
+        """An error about one cell, which gives its file, row and column."""
+        column = self.columns[role]
+        heading = f" ({' '.join(column.heading.split())[:40]})" if column.heading else ""
+        place = f"row {self.rows[index][0]}, column {column.position + 1}{heading}"
+        return InvalidFile(f"{self.source}, {place}: {complaint}")
+
+
+def find_table(grids: list[Grid], source: str, *layouts: Layout) -> tuple[Layout, Table]:
+    """The one table among ``grids`` that has one of ``layouts``."""
+    heads = [(grid, list(islice(grid.rows(), MAX_TITLE_ROWS))) for grid in grids]
+    for locate, build in ((_header_row, _headed_table), (_first_bare_row, _bare_table)):
+        found = [
+            (grid, layout, start)
+            for grid, head in heads
+            for layout in layouts
+            if (start := locate(head, layout)) is not None
+        ]
+        if found:
+            named = [f for f in found if f[0].name and re.fullmatch(f[1].key, f[0].name.lower())]
+            (grid, layout, start), *others = named or found
+            if others and not grid.delimiter:
+                places = "; ".join(f[0].source for f in found[:5])
+                raise InvalidFile(f"several tables fit ({places}); keep one in the file.")
+            return layout, build(grid, layout, start)
+    raise _no_table(heads, source, layouts)
+
+
+def _role(name: str, layout: Layout) -> str | None:
+    return next((role for role, names in layout.names.items() if re.fullmatch(names, name)), None)
+
+
+def _missing_roles(cells: list[str], layout: Layout) -> tuple[list[str], int]:
+    """What a row lacks to be the header, and how many of the required roles it has."""
+    roles = {_role(parse_heading(cell)[0], layout) for cell in cells}
+    needed = min(layout.required, key=lambda needed: len(set(needed) - roles))
+    return [role for role in needed if role not in roles], len(roles.intersection(needed))
+
+
+def _header_row(head: list[Row], layout: Layout) -> int | None:
+    fitting = [i for i, (_, cells) in enumerate(head) if not _missing_roles(cells, layout)[0]]
+    # A title may name the columns too; the header is the last such row above the numbers.
+    for index, later in zip(fitting, [*fitting[1:], len(head)]):
+        if any(is_quantity(cell) for _, cells in head[index + 1 : later] for cell in cells):
+            return index
+    return fitting[0] if fitting else None
+
+
+def _first_bare_row(head: list[Row], layout: Layout) -> int | None:
+    for index, (_, cells) in enumerate(head):
+        if _is_remark(cells):
+            continue
+        if len(cells) in layout.bare and 2 * sum(map(is_quantity, cells)) >= len(cells):
+            # A full row above is a header that was not understood, or damaged numbers.
+            above = [row for _, row in head[:index] if not _is_remark(row)]
+            return None if any(len(row) == len(cells) for row in above) else index
+        if not _is_prose(cells):
+            return None
+    return None
+
+
+def _headed_table(grid: Grid, layout: Layout, start: int) -> Table:
+    rows = list(grid.rows())
+    (number, header), body = rows[start], rows[start + 1 :]
+    if grid.delimiter == " " and header[0] in "#%" and body and len(body[0][1]) < len(header):
+        header = header[1:]
+    headings = [parse_heading(cell) for cell in header]
+    below = (
+        [parse_heading(cell) for cell in body[0][1]] if body and not _is_remark(body[0][1]) else []
+    )
+    if any(units for _, units in below) and not any(name for name, _ in below):
+        if grid.delimiter.isspace() and grid.delimiter != "\t" and len(below) != len(header):
+            raise InvalidFile(f"{grid.source}, row {body[0][0]}: put each unit in the header.")
+        for position, (_, units) in enumerate(below[: len(header)]):
+            headings[position] = headings[position][0], headings[position][1] or units
+        del body[0]
+    columns: dict[str, Column] = {}
+    for position, (heading, (name, units)) in enumerate(zip(header, headings)):
+        place = f"{grid.source}, row {number}, column {position + 1}"
+        role = _role(name, layout)
+        if role in columns and role != "label":
+            raise InvalidFile(
+                f"{place}: {heading!r} repeats the column {columns[role].heading!r}; rename one."
+            )
+        if role:
+            columns[role] = Column(position, heading, name, units)
+        elif _is_suspicious(name, layout):
+            raise InvalidFile(f"{place}: {heading[:40]!r} is not understood; give {layout.wanted}.")
+    body = [row for row in body if row[1] != rows[start][1]]
+    return _table(grid, columns, len(header), rows[:start], body)
+
+
+def _is_suspicious(name: str, layout: Layout) -> bool:
+    misspelt = len(name) > 3 and difflib.get_close_matches(name, layout.names, cutoff=0.8)
+    # A question mark is what is left of a Greek letter in a Western code page.
+    return bool(misspelt or re.search(layout.suspicious, name) or re.match("[?\ufffd]", name))
+
+
+def _bare_table(grid: Grid, layout: Layout, start: int) -> Table:
+    rows = list(grid.rows())
+    roles = layout.bare[len(rows[start][1])]
+    columns = {role: Column(position, "", "", ()) for position, role in enumerate(roles)}
+    return _table(grid, columns, len(roles), rows[:start], rows[start:])
+
+
+def _table(
+    grid: Grid, columns: dict[str, Column], width: int, above: list[Row], body: list[Row]
+) -> Table:
+    remarks = [row for row in body if _is_remark(row[1])]
+    body = [row for row in body if not _is_remark(row[1])]
+    spaced = grid.delimiter in (" ", "  ")
+    while body and _is_prose(body[-1][1]) and (spaced or len(body[-1][1]) < width):
+        remarks.append(body.pop())
+    if not body:
+        raise InvalidFile(f"{grid.source} has a header and no rows; add them below it.")
+    for number, cells in body:
+        if len(cells) > width or spaced and len(cells) < width:
+            raise InvalidFile(
+                f"{grid.source}, row {number}, column {min(len(cells), width) + 1}: the row has "
+                f"{len(cells)} cells and the table {width} columns; give one cell to a column."
+            )
+    lines = (" ".join(cells)[:500] for _, cells in above + remarks[:MAX_TITLE_ROWS])
+    return Table(grid.source, grid.delimiter, columns, body, "\n".join(map(plain, lines)))
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A comment, or a ruled line. ``#1`` numbers a row, and ``#REF!`` is a spreadsheet's error."""
+    if re.match(r"#(?!\d|#+$|[A-Z/0]+[!?]|N/A)|%|//", cells[0]):
+        return True
+    return not cells[0].strip("-=:+_ ") and bool(re.fullmatch("[-=:+_ |]{3,}", "".join(cells)))
+
+
+def _is_prose(cells: list[str]) -> bool:
+    """A title or a footnote: more words than numbers."""
+    text = " ".join(cells)[:500].lower()
+    words = set(re.findall(r"[^\W\d_]{3,}", text)) - {"nan", "inf", "deg", "rad", "theta", "alpha"}
+    numbers = re.findall(r"(?<![\w.])\d+(?:\.\d+)?", text)
+    return len(words) > len(numbers) or len(words) == len(numbers) == 1 or text[:4] == "sep="
+
+
+def _no_table(
+    heads: list[tuple[Grid, list[Row]]], source: str, layouts: Sequence[Layout]
+) -> InvalidFile:
+    near = [
+        (*_missing_roles(cells, layout), grid.source, number, layout)
+        for grid, head in heads
+        for number, cells in head
+        for layout in layouts
+    ]
+    if not near:
+        return InvalidFile(f"{source} is empty; give {layouts[0].wanted}.")
+    missing, count, place, number, layout = max(near, key=lambda entry: entry[1])
+    if count < 2:
+        wanted = ", or ".join(layout.wanted for layout in layouts)
+        return InvalidFile(f"{source} has no table that kinalg knows; give {wanted}.")
+    return InvalidFile(
+        f"{place}, row {number}: the header has no column {', '.join(missing)}; "
+        f"give {layout.wanted}."
+    )

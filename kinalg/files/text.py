@@ -1,0 +1,99 @@
+"""Text and JSON as people save them: in any common encoding, within limits."""
+
+import codecs
+import json
+import re
+from typing import Any
+
+from kinalg.errors import InvalidFile, LimitExceeded
+from kinalg.files.storage import PathLike, read_bytes
+
+MAX_JSON_DEPTH = 32
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ("cp1252", "cp1253", "mac_roman", "cp437", "cp932", "gbk", "cp949", "cp950")
+#: The signs that matter in a table, where they are not part of a word.
+_TELLING_SIGNS = re.compile(r"(?<![^\W\d])[αθΘπ°–−](?![^\W\d_i])")
+_SAMPLE_BYTES = 2**16
+
+
+def read_text(path: PathLike) -> str:
+    """The text of a file, with ``\\n`` between its lines."""
+    return decode(read_bytes(path), str(path))
+
+
+def decode(content: bytes, source: str) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else in the code page that makes sense.
+
+    >>> decode("α;90°".encode("cp1253"), "table.csv")
+    'α;90°'
+    """
+    encoding = _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InvalidFile(
+                f"{source} is damaged at byte {error.start}; save it again as UTF-8."
+            ) from None
+        text = content.decode(_code_page(content[:_SAMPLE_BYTES]), errors="replace")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise InvalidFile(f"{source} is not text; save it as CSV, JSON or xlsx.")
+    return (
+        text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    )
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
+    head = content[:200]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros):
+            return encoding
+    return None
+
+
+def _code_page(sample: bytes) -> str:
+    """Digits are alike in all code pages, so a wrong choice can only make a name unknown."""
+    return max(_CODE_PAGES, key=lambda n: len(_TELLING_SIGNS.findall(sample.decode(n, "replace"))))
+
+
+def parse_json(text: str, source: str) -> Any:
+    """The value of a JSON text that is nested at most `MAX_JSON_DEPTH` deep."""
+    too_deep = LimitExceeded(f"{source} is nested over {MAX_JSON_DEPTH} deep; flatten it.")
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if found.setdefault(key, value) is not value:
+                raise InvalidFile(f"{source} has the key {key[:40]!r} twice; remove one.")
+        return found
+
+    try:
+        value = json.loads(text, object_pairs_hook=mapping)
+    except RecursionError:
+        raise too_deep from None
+    except json.JSONDecodeError as error:
+        place = f"{source}, row {error.lineno}, column {error.colno}"
+        raise InvalidFile(f"{place}: not valid JSON ({error.msg}); mend it there.") from None
+    except InvalidFile:
+        raise
+    except ValueError:
+        raise LimitExceeded(f"{source} holds a number of thousands of digits; round it.") from None
+    level = [value]
+    for _ in range(MAX_JSON_DEPTH + 1):
+        nests = [item for item in level if isinstance(item, list | dict)]
+        if not nests:
+            return value
+        level = [x for nest in nests for x in (nest.values() if isinstance(nest, dict) else nest)]
+    raise too_deep

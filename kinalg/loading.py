@@ -1,0 +1,181 @@
+"""From users' files to mechanisms, systems and lists of poses."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.errors import InvalidFile, InvalidInput
+from kinalg.files.anchors import ANCHOR_LAYOUT, anchor_points
+from kinalg.files.dh import DH_LAYOUT, DhTable, dh_table
+from kinalg.files.grids import read_grids
+from kinalg.files.lists import PoseRows, load_legs, load_planar_poses, load_points, read_poses
+from kinalg.files.storage import PathLike, read_bytes
+from kinalg.files.table import find_table
+from kinalg.files.text import decode
+from kinalg.geometry.pose import (
+    as_pose,
+    from_quaternion,
+    project_poses,
+    quaternion_rotation,
+    rotation_about,
+)
+from kinalg.serial.chain import Chain
+
+__all__ = ["load", "load_legs", "load_planar_poses", "load_points", "load_poses"]
+
+_POSES_AT_ONCE = 4096
+
+
+def load(
+    path: PathLike,
+    *,
+    base: str | None = None,
+    tip: str | None = None,
+    degrees: bool | None = None,
+    convention: str | None = None,
+) -> Any:
+    """Read a robot, a platform or a polynomial system. The file's content tells which.
+
+    Parameters
+    ----------
+    path
+        A URDF; a DH table or a table of anchor points, as CSV, TSV, pasted text, JSON or xlsx;
+        or a system in the format of PHCpack, Bertini or msolve.
+    base, tip
+        The links of a URDF between which the chain runs.
+    degrees
+        Whether the angles that a DH table leaves unmarked are in degrees.
+    convention
+        ``"standard"`` or ``"modified"``, for a DH table that does not tell.
+
+    Returns
+    -------
+    Chain, StewartPlatform, PlanarPlatform or PolynomialSystem
+        A system modulo a prime is an `Ideal`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "arm.csv")
+    ...     _ = path.write_text("a;d;α;θ\\n0,5;0;90°;θ1\\n0;d2;0;0\\n", encoding="utf-16")
+    ...     load(path)
+    <Chain arm RP>
+    """
+    content = read_bytes(path)
+    text = "" if content.startswith(b"PK\x03\x04") else decode(content, str(path))
+    if Path(path).suffix.lower() in (".urdf", ".xacro") or text.lstrip().startswith("<"):
+        return Chain.from_urdf(path, base, tip)
+    if base is not None or tip is not None:
+        raise InvalidInput(f"base and tip name links of a URDF, and {path} is none; omit them.")
+    if (system := _system(path, text)) is not None:
+        return system
+    layout, table = find_table(read_grids(path), str(path), DH_LAYOUT, ANCHOR_LAYOUT)
+    if layout is DH_LAYOUT:
+        return _chain(dh_table(table, degrees, convention), Path(path).stem)
+    return _platform(*anchor_points(table))
+
+
+def _system(path: PathLike, text: str) -> Any:
+    from kinalg.files.systems import read_system, system_format
+
+    if system_format(text) is None:
+        return None
+    file = read_system(path)
+    if file.modulus:
+        from kinalg.algebra.ideal import Ideal
+
+        return Ideal(file.equations, file.variables, modulus=file.modulus)
+    from kinalg.algebra.system import PolynomialSystem
+
+    return PolynomialSystem(file.equations, file.variables, file.parameters)
+
+
+def _chain(table: DhTable, name: str) -> Chain:
+    rows = Chain.from_dh(
+        table.a,
+        table.d,
+        table.alpha,
+        table.theta,
+        convention=table.convention,
+        degrees=table.degrees,
+    )
+    first, *following = rows.description
+    links = [first]
+    for kind, link in zip(table.kinds, following):
+        links.append(links.pop() + link if kind == "F" else link)
+    moving = [index for index, kind in enumerate(table.kinds) if kind != "F"]
+    names = [table.labels[index] for index in moving]
+    # Row numbers and joint types make no names.
+    named = len(set(names)) == len(names) and all(len(n) > 1 and not n.isdigit() for n in names)
+    joints = table.kinds.replace("F", "")
+    return Chain(links, joints, table.limits[moving], names if named else None, name)
+
+
+def _platform(base_points: Array, platform_points: Array) -> Any:
+    if len(base_points) == 3:
+        from kinalg.parallel.planar import PlanarPlatform
+
+        return PlanarPlatform(base_points, platform_points)
+    from kinalg.parallel.stewart import StewartPlatform
+
+    return StewartPlatform(base_points, platform_points)
+
+
+def load_poses(path: PathLike, *, degrees: bool | None = None) -> Array:
+    """Read a list of poses, as an array of shape (n, 4, 4).
+
+    A row is x, y, z with roll, pitch, yaw or with qw, qx, qy, qz, or else a matrix. Matrices
+    are checked and left as they are, so that a solver can say how far it projected them.
+    ``degrees`` gives the unit of the angles that the file leaves unmarked.
+    """
+    rows = read_poses(path, degrees)
+    if rows.form == "matrix":
+        return _checked_matrices(rows)
+    parameters = rows.values[:, 3:].T
+    if rows.form == "quaternion":
+        _check_quaternions(rows)
+        poses = _stacked(quaternion_rotation(*parameters))
+    else:
+        roll, pitch, yaw = (
+            _stacked(rotation_about(axis, np.cos(angle), np.sin(angle)))
+            for axis, angle in enumerate(parameters)
+        )
+        poses = yaw @ pitch @ roll
+    poses[:, :3, 3] = rows.values[:, :3]
+    return poses
+
+
+def _stacked(rows: list[list[Any]]) -> Array:
+    entries = np.broadcast_arrays(*(entry for row in rows for entry in row))
+    return np.stack(entries, axis=-1).reshape(-1, 4, 4)
+
+
+def _check_quaternions(rows: PoseRows) -> None:
+    sizes = np.hypot.reduce(rows.values[:, 3:], axis=1)
+    for index in sorted({int(sizes.argmin()), int(sizes.argmax())}):
+        try:
+            from_quaternion(rows.values[index, :3], rows.values[index, 3:])
+        except InvalidInput as error:
+            raise InvalidFile(f"{rows.source}, row {rows.row_numbers[index]}: {error}") from None
+
+
+def _checked_matrices(rows: PoseRows) -> Array:
+    poses = rows.values.reshape(-1, 4, 4)
+    for start in range(0, len(poses), _POSES_AT_ONCE):
+        part = slice(start, start + _POSES_AT_ONCE)
+        try:
+            project_poses(poses[part])
+        except InvalidInput:
+            for pose, number in zip(poses[part], rows.row_numbers[part]):
+                _check_matrix(pose, f"{rows.source}, row {number}: the pose")
+    return poses
+
+
+def _check_matrix(pose: Array, name: str) -> None:
+    try:
+        as_pose(pose, name)
+    except InvalidInput as error:
+        raise InvalidFile(str(error)) from None

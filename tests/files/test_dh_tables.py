@@ -1,0 +1,230 @@
+"""One arm, saved in many ways, must always be the same arm."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pytest
+
+import kinalg as ka
+from kinalg.errors import InvalidFile, LimitExceeded
+
+ARM = ka.Chain.from_dh(
+    a=[120.5, 1760, 0],
+    d=[0, -30.25, 250],
+    alpha=[-90, 45, 0],
+    theta=[0, 90, 0],
+    joints="RRP",
+    degrees=True,
+)
+CLEAN = "a,d,alpha (deg),theta (deg),type\n120.5,0,-90,0,R\n1760,-30.25,45,90,R\n0,250,0,0,P\n"
+GERMAN = "a;d;α;θ\r\n120,5;0;-90°;θ1\r\n1760;-30,25;45°;θ2 + 90°\r\n0;d3 + 250;0°;0°\r\n"
+SPELLINGS = {
+    "clean": CLEAN,
+    "semicolons": GERMAN,
+    "separator line": "sep=;\n" + GERMAN,
+    "title and blanks": "My arm, 2nd version,,,\n,,,,\n\n" + CLEAN.replace("R\n", "R\n\n,,,,\n"),
+    "footnote": CLEAN + "\nSource: the data sheet\n# checked\n",
+    "order and case": "TYPE\tTheta_deg\tALPHA_DEG\tD\tA\nrevolute\t0\t−90\t0\t120.5\n"
+    "Revolute\t90\t45\t−30.25\t1,760\nprismatic\t\t0\t250\t0\n".replace("\t\t", "\t0\t"),
+    "radians": "a,d,alpha,theta\n120.5,0,-pi/2,q1\n1760,-30.25,π/4,q2+pi/2\n0,250+q3,0,0\n",
+    "quoted": 'a,d,alpha °,theta °,type\n"120,5",0,-90,0,R\n1760,"-30,25",45,90,R\n0,250,0,0,P',
+    "units in a row": CLEAN.replace(" (deg)", "").replace("type\n", "type\nmm,mm,deg,deg,\n"),
+    "units in the title": "Angles in degrees\n" + CLEAN.replace(" (deg)", ""),
+    "evident degrees": CLEAN.replace(" (deg)", ""),
+    "two units of length": CLEAN.replace("a,d,", "a [mm],d [cm],")
+    .replace("-30.25", "-3.025")
+    .replace("250", "25"),
+    "offset": "a,d,alpha/deg,offset,sigma\n120.5,0,-90,0,0\n1760,-30.25,45,90,0\n0,0,0,250,1\n",
+    "pasted": "Table 2. D–H parameters.\ni aᵢ [mm] dᵢ [mm] αᵢ θᵢ\n1 120.5 0 −90° θ₁\n"
+    "2 1760 −30.25 45° θ₂ + 90°\n3 0 d₃ + 250 0° 0°\nThe third joint slides.\n",
+    "aligned": "Joint     a (mm)   d (mm)   alpha   theta\nJoint 1   120.5    0   -90 deg   q1\n"
+    "Joint 2   1 760   -30.25   45 deg   q2 + 90 deg\nJoint 3   0   q3 + 250   0   0\n",
+    "markdown": "| a | d | α | θ |\n|---|:-:|---|---|\n| 120.5 | 0 | -90° | θ1* |\n"
+    "| 1760 | -30.25 | 45° | 90° + θ2* |\n| 0 | d3* + 250 | 0 | 0 |\n",
+    "latex": r"""\begin{tabular}{ccccc} \hline
+        $i$ & $a_i$ [mm] & $d_i$ [mm] & $\alpha_i$ & $\theta_i$ \\ \hline
+        1 & 120.5 & 0 & $-\frac{\pi}{2}$ & $\theta_1$ \\
+        2 & 1760 & $-30.25$ & $45^\circ$ & $\theta_{2} + 90^{\circ}$ \\
+        3 & 0 & $d_3 + 250$ & 0 & 0 \\ \hline
+        \end{tabular}""",
+    "json columns": json.dumps(
+        {"joints": "RRP", "a": [120.5, 1760, 0], "d": [0, -30.25, 250], "degrees": True}
+        | {"alpha": [-90, 45, 0], "theta": [0, 90, 0], "pose": np.eye(4).tolist()}
+    ),
+    "json records": json.dumps(
+        {
+            "convention": "standard",
+            "joints": [
+                {"a": 120.5, "d": 0, "alpha": "-90°"},
+                {"a": 1760, "d": -30.25, "alpha": np.pi / 4, "theta": "pi/2"},
+                {"a": 0, "d": "d3 + 250", "alpha": 0, "theta": 0},
+            ],
+        }
+    ).replace(str(np.pi / 4), '"45°"'),
+    "json rows": json.dumps([line.split(",") for line in CLEAN.splitlines()]),
+}
+
+
+@pytest.fixture
+def load(tmp_path):
+    def loaded(text, encoding="utf-8", **options):
+        path = tmp_path / "arm.txt"
+        path.write_bytes(text.encode(encoding))
+        return ka.load(path, **options)
+
+    return loaded
+
+
+def assert_same(arm, expected=ARM):
+    assert arm.joints == expected.joints
+    np.testing.assert_allclose(arm.links, expected.links, rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_every_spelling_gives_the_same_arm(load, name):
+    assert_same(load(SPELLINGS[name]))
+
+
+@pytest.mark.parametrize(
+    "encoding",
+    ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1253", "cp932", "gbk"],
+)
+def test_every_encoding_gives_the_same_arm(load, encoding):
+    assert_same(load(GERMAN, encoding))
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "mac_roman", "cp437"])
+def test_western_code_pages_keep_the_degree_sign(load, encoding):
+    assert_same(load("Géométrie\n" + GERMAN.replace("α", "alpha").replace("θ", "theta"), encoding))
+
+
+def test_workbook_with_a_cover_sheet_formulas_and_a_degree_format(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Measured in May"])
+    sheet = book.create_sheet("DH")
+    rows = [["a", "d", "α", "θ"], [120.5, 0, "=-PI()/2", "θ1"], [1760, "-30,25", 45, "θ2+90°"]]
+    for row in [["My arm"], [], *rows, [0, "d3+250", 0, 0]]:
+        sheet.append([None, *row])
+    sheet["D5"].number_format = '0"°"'
+    book.save(tmp_path / "arm.xlsx")
+    assert_same(ka.load(tmp_path / "arm.xlsx"))
+
+
+def test_reference_arms_load_from_their_json(load, reference):
+    for case in reference("arms")["cases"]:
+        expected = ka.Chain.from_dh(
+            case["a"], case["d"], case["alpha_deg"], case["theta_deg"], case["joints"], degrees=True
+        )
+        assert_same(load(json.dumps(case), convention="standard"), expected)
+
+
+def test_degrees_stay_exact(load):
+    assert load(CLEAN).exact_links == ARM.exact_links
+
+
+def test_limits_and_names(load):
+    arm = load(
+        "name,type,a,d,alpha (deg),min,max\nwaist,R,1,0,90,-170,170\nlift,P,0,,0,0.1,0.5\n"
+        "wrist,R,0,0,0,,inf\n"
+    )
+    assert arm.joint_names == ("waist", "lift", "wrist")
+    np.testing.assert_allclose(arm.limits, [np.radians([-170, 170]), [0.1, 0.5], [-np.inf, np.inf]])
+
+
+def test_a_row_without_a_variable_is_a_fixed_frame(load):
+    arm = load("a_{i-1},d_i,alpha_{i-1},theta_i\n0,3,0,q1\n2,0,pi/2,q2\n0,1,0,0\n")
+    rows = ka.Chain.from_dh([0, 2, 0], [3, 0, 1], [0, np.pi / 2, 0], convention="modified")
+    np.testing.assert_allclose(arm.fk([0.3, 0.4]), rows.fk([0.3, 0.4, 0]), atol=1e-15)
+
+
+@pytest.mark.parametrize(
+    "rows", ["1,0,1.2\n1,0,0.3", "1,0,2\n1,0,3", "1,0,pi/2\n1,0,90", "1,0,1.57\n1,0,1"]
+)
+def test_asks_for_the_unit_of_angles(load, rows):
+    with pytest.raises(InvalidFile, match=r"row \d, column 3 \(alpha\).*degrees=True"):
+        load("a,d,alpha\n" + rows)
+
+
+@pytest.mark.parametrize("degrees", [True, False])
+def test_takes_the_unit_by_name(load, degrees):
+    expected = ka.Chain.from_dh([1, 1], [0, 0], [2, 3], degrees=degrees)
+    assert_same(load("a,d,alpha\n1,0,2\n1,0,3", degrees=degrees), expected)
+
+
+def test_rounded_right_angles_are_radians(load):
+    assert_same(load("a,d,alpha\n1,0,1.5708"), ka.Chain.from_dh([1], [0], [1.5708]))
+
+
+@pytest.mark.parametrize("convention", ["standard", "modified"])
+def test_asks_for_a_convention_that_the_table_does_not_tell(load, convention):
+    text = "a,d,alpha\n0,1,0\n2,0,90°\n"
+    with pytest.raises(InvalidFile, match="convention='standard' or convention='modified'"):
+        load(text)
+    expected = ka.Chain.from_dh([0, 2], [1, 0], [0, np.pi / 2], convention=convention)
+    assert_same(load(text, convention=convention), expected)
+    assert_same(load(f"{convention.title()} D–H parameters\n{text}"), expected)
+
+
+def test_a_convention_that_contradicts_the_file_is_refused(load):
+    with pytest.raises(InvalidFile, match="says that it is modified"):
+        load("a(i-1),alpha(i-1),d\n0,0,1\n", convention="standard")
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        (CLEAN.replace("1760", "17b0"), r"arm.txt, row 3, column 1 \(a\): '17b0' is not a number"),
+        (CLEAN.replace("1760", "nan"), "row 3, column 1"),
+        (CLEAN.replace("1760", "1e999"), "row 3, column 1"),
+        (CLEAN.replace("1760", "10²"), "row 3, column 1"),
+        (CLEAN.replace("1760", "#REF!"), "row 3, column 1"),
+        (CLEAN.replace("1760", "2024-03-01"), "row 3, column 1"),
+        (CLEAN.replace("1760", "__import__('os')"), "row 3, column 1"),
+        (CLEAN.replace("1760", "90°"), "a length cannot be in deg"),
+        (CLEAN.replace("1760", '"1760'), "row 3: a quote is not closed"),
+        (CLEAN.replace("-30.25", ""), "row 3, column 2 .*empty"),
+        (CLEAN.replace("-30.25", "-30,25"), "row 3, column 6: the row has 6 cells"),
+        (CLEAN.replace("0,250,0,0,P", "0,250"), "row 4"),
+        (CLEAN.replace("0,250,0,0,P", "0 250 0 0 P"), "row 4"),
+        (CLEAN.replace(",P", ",S"), "row 4, column 5 .*no type of joint"),
+        (CLEAN.replace("theta", "thetta"), "column 4: 'thetta .* not understood"),
+        (CLEAN.replace("theta", "?"), "column 4"),
+        (CLEAN.replace("theta", "alpha"), "repeats the column"),
+        (CLEAN.replace("a,d", "a,r"), "row 1: the header has no column d"),
+        (GERMAN.replace("θ1", "-θ1"), "row 2, column 4"),
+        (GERMAN.replace(";0;", ";d1;"), "row 2, column 2 .*does not slide"),
+        (GERMAN.replace("1760", "1.760"), "thousands or decimals"),
+        ("a\td\talpha\n1,760\t0\t0", "thousands or decimals"),
+        ("a,d,alpha,min,max\n1,0,90°,90,-90", "lower limit is above"),
+        ("a,d,alpha\n", "no rows"),
+        ("1,2,3\n4,5,6", "a DH table with the columns"),
+        (" \n", "is empty"),
+        ('{"a": [1], "a": [2]}', "twice"),
+        ('{"a": [1,]}', "row 1, column 10: not valid JSON"),
+    ],
+)
+def test_bad_tables_are_refused_with_their_place(load, text, message):
+    with pytest.raises(InvalidFile, match=message):
+        load(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["[" * 100_000, "[" * 40 + "]" * 40, "1," * 300, "a" * 30_000, "1\n" * (2**20 + 1)]
+    + ["a,d,alpha\n" + "1,0,0\n" * 1001],
+    ids=["unclosed", "nesting", "columns", "line", "rows", "joints"],
+)
+def test_limits_of_size(load, text):
+    with pytest.raises(LimitExceeded):
+        load(text)
+
+
+def test_a_table_loads_no_heavy_library(tmp_path):
+    (tmp_path / "arm.csv").write_text(CLEAN)
+    heavy = {"sympy", "scipy", "numba", "matplotlib", "openpyxl", "shapely"}
+    code = f"import sys, kinalg; kinalg.load('arm.csv'); print({heavy} & set(sys.modules))"
+    run = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert run.stdout.strip() == "set()", run.stderr

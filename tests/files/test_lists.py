@@ -1,0 +1,129 @@
+import json
+
+import numpy as np
+import pytest
+
+import kinalg as ka
+from kinalg.errors import InvalidFile
+from kinalg.files.anchors import ANCHOR_LAYOUT, anchor_points
+from kinalg.files.grids import read_grids
+from kinalg.files.table import find_table
+from kinalg.geometry.pose import from_quaternion, from_rpy
+from kinalg.loading import load_legs, load_planar_poses, load_points, load_poses
+
+POSES = np.array(
+    [from_rpy([1, 2, 3.5], [10, -20, 30], True), from_rpy([0, 0, 1], [0, 0, 90], True)]
+)
+ANCHORS = np.random.default_rng(0).uniform(-1, 1, (6, 6)).round(4)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def path_of(content):
+        path = tmp_path / "list.txt"
+        path.write_text(content if isinstance(content, str) else json.dumps(content), "utf-8")
+        return path
+
+    return path_of
+
+
+def lines(rows, delimiter=","):
+    return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "x,y,z,roll (deg),pitch (deg),yaw (deg)\n1,2,3.5,10,-20,30\n0,0,1,0,0,90\n",
+        "Path 7\n\nt;Yaw;Pitch;Roll;X [m];Y [m];Z [m]\n0;30°;−20°;10°;1;2;3,5\n1;pi/2;0;0;0;0;1\n",
+        "# x y z roll pitch yaw\n# in degrees\n1 2 3.5 10 -20 30\n0 0 1 0 0 90\n",
+        lines(POSES.reshape(2, 16)),
+        lines(POSES[:, :3].reshape(2, 12), "\t"),
+        lines(POSES[0], " ") + "\n" + lines(POSES[1], " "),
+        lines([[f"T{i}{j}" for i in "1234" for j in "1234"], *POSES.reshape(2, 16)]),
+        POSES.tolist(),
+        {"note": "two poses", "poses": POSES.tolist()},
+        [{"R": pose[:3, :3].tolist(), "t": pose[:3, 3].tolist()} for pose in POSES],
+        [
+            {"position": [1, 2, 3.5], "rpy_deg": [10, -20, 30]},
+            {"position": [0, 0, 1], "rpy_deg": [0, 0, 90]},
+        ],
+    ],
+    ids=range(11),
+)
+def test_every_form_gives_the_same_poses(saved, content):
+    np.testing.assert_allclose(load_poses(saved(content)), POSES, atol=1e-15)
+
+
+def test_quaternions_are_read_by_their_names(saved):
+    poses = load_poses(saved("x y z qx qy qz qw\n1 2 3 0.6 0 0 0.8\n"))
+    np.testing.assert_allclose(poses, [from_quaternion([1, 2, 3], [0.8, 0.6, 0, 0])])
+
+
+@pytest.mark.parametrize(
+    "content, message",
+    [
+        ("x,y,z,roll,pitch,yaw\n1,2,3,0,0,90\n", "row 2, column 6 .*degrees=True"),
+        ("x,y,z,qw,qx,qy,qz\n0,0,0,1,0,0,0\n1,2,3,2,0,0,0\n", "row 3: the quaternion has length 2"),
+        ("1,2,3,1,0,0,0\n", "qw, qx, qy, qz"),
+        ("z,y,x,A,B,C\n1,2,3,0,0,0\n", "no column roll, pitch, yaw"),
+        ("u,v,w,A,B,C\n1,2,3,0,0,0\n", "no table"),
+        (lines(np.eye(4)) + lines(np.diag([1, 1, -1, 1])), "row 5: the pose is a reflection"),
+        (lines(np.eye(4)[:3]), "row 3: the last matrix is cut short"),
+        ("1,2,oops,0,0,0\n1,2,3,0,0,0\n", "row 1, column 3"),
+        ("1,2,3,0,0\n1,2,3,0,0,0\n", "no table"),
+    ],
+)
+def test_bad_poses_are_refused(saved, content, message):
+    with pytest.raises(InvalidFile, match=message):
+        load_poses(saved(content))
+
+
+def test_planar_poses(saved):
+    expected = [[0, 0, 0], [1, 1.5, np.radians(15)]]
+    np.testing.assert_allclose(load_planar_poses(saved("φ (°);x;y\n0;0;0\n15;1;1,5")), expected)
+    bare = saved({"poses": [[0, 0, 0], [1, 1.5, 15]]})
+    np.testing.assert_allclose(load_planar_poses(bare, degrees=True), expected)
+
+
+def test_points_and_legs(saved):
+    assert load_points(saved("name,Y,X\nsink,1,2\n"), 2).tolist() == [[2, 1]]
+    assert load_points(saved("0,5 1 2\n3 4 5,25\n")).tolist() == [[0.5, 1, 2], [3, 4, 5.25]]
+    assert load_legs(saved("Leg 3,Leg 1,Leg 2\n3,1,2\n"), 3).tolist() == [[1, 2, 3]]
+    assert load_legs(saved({"legs": [1, 2, 3, 4, 5, 6]})).tolist() == [[1, 2, 3, 4, 5, 6]]
+    with pytest.raises(InvalidFile, match="row 2, column 2.*negative"):
+        load_legs(saved("1,2,3\n1,-2,3\n"), 3)
+    with pytest.raises(InvalidFile, match="only 3 legs"):
+        load_legs(saved("l1,l2,l3,l4\n1,2,3,4\n"), 3)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "base_x,base_y,base_z,platform_x,platform_y,platform_z\n" + lines(ANCHORS),
+        "Pz;Py;Px;Bz;By;Bx\n" + lines(ANCHORS[:, ::-1], ";").replace(".", ","),
+        "body,leg,x,y,z\n"
+        + lines([["base", i, *ANCHORS[i, :3]] for i in range(6)])
+        + lines([["Platform", i, *ANCHORS[i, 3:]] for i in reversed(range(6))]),
+        {"base_points": ANCHORS[:, :3].tolist(), "platform_points": ANCHORS[:, 3:].tolist()},
+    ],
+    ids=["wide", "reversed", "long", "json"],
+)
+def test_every_form_gives_the_same_anchors(saved, content):
+    _, table = find_table(read_grids(saved(content)), "list.txt", ANCHOR_LAYOUT)
+    assert np.hstack(anchor_points(table)).tolist() == ANCHORS.tolist()
+
+
+def test_the_number_of_anchors_chooses_the_platform(saved):
+    stewart = ka.load(saved("bx,by,bz,px,py,pz\n" + lines(ANCHORS)))
+    assert isinstance(stewart, ka.StewartPlatform)
+    legs = np.linalg.norm(ANCHORS[:, :3] - ANCHORS[:, 3:], axis=1)
+    np.testing.assert_allclose(stewart.ik(np.eye(4)), legs)
+    assert isinstance(ka.load(saved("bx,by,px,py\n" + lines(ANCHORS[:3, :4]))), ka.PlanarPlatform)
+    with pytest.raises(InvalidFile, match="5 base points"):
+        ka.load(saved("bx,by,bz,px,py,pz\n" + lines(ANCHORS[:5])))
+
+
+def test_a_polynomial_system_is_told_from_a_table(saved):
+    system = ka.load(saved("2\nx^2 + y^2 - 1;\nx - y;\n"))
+    assert list(map(str, system.equations)) == ["x**2 + y**2 - 1", "x - y"]
