@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import keyword
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,12 +85,12 @@ def python(subject: Subject) -> str:
     names = Names(subject, PYTHON)
     title, result, shape = names.title("f"), names.fresh("out"), subject.shape
     program = _program(names, _PythonPrinter({"strict": True}), "Python")
-    arguments = commas(names.chosen)
-    body = [f"{name} = numpy.multiply({name}, 1.0)" for name in names.chosen]
+    arguments = commas(names.arguments)
+    body = [f"{name} = numpy.multiply({name}, 1.0)" for name in names.arguments]
     body += [_python_assignment(*step) for step in program.steps]
-    axes = commas(f"{name}.shape" for name in names.chosen)
+    axes = commas(f"{name}.shape" for name in names.arguments)
     size = f"numpy.broadcast_shapes({axes})" + (f" + {shape}" if shape else "")
-    kind = commas(["1j" if _is_complex(subject) else "1.0", *names.chosen])
+    kind = commas(["1j" if _is_complex(subject) else "1.0", *names.arguments])
     body.append(f"{result} = numpy.zeros({size}, numpy.result_type({kind}))")
     for index, value in zip(np.ndindex(shape), program.values):
         if value != "0":
@@ -123,10 +123,10 @@ def c99(subject: Subject) -> str:
     program = _program(names, _CPrinter({"strict": True, "math_macros": {}}), "C")
     is_complex = _is_complex(subject)
     number = "double complex" if is_complex else "double"
-    arguments = [f"{number} {name}" for name in names.chosen]
-    used = set().union(*(entry.free_symbols for entry in names.subject.entries))
-    body = [f"(void) {symbol};" for symbol in names.subject.symbols if symbol not in used]
-    body += [f"const {number} {name} = {value};" for name, value in program.steps]
+    arguments = [f"{number} {name}" for name in names.arguments]
+    used = set().union(*(entry.free_symbols for entry in names.subject.formulas))
+    body = [f"const {number} {name} = {value};" for name, value in program.steps]
+    body += [f"(void) {symbol};" for symbol in names.subject.symbols if symbol not in used]
     if subject.shape:
         arguments.append(f"{number} {result}[{len(program.values)}]")
         body += [f"{result}[{i}] = {value};" for i, value in enumerate(program.values)]
@@ -154,20 +154,26 @@ def matlab(subject: Subject) -> str:
         ]
     else:
         body.append(f"{result} = {program.values[0]};")
-    head = wrapped(f"function {result} = {title}({commas(names.chosen)})", "", " ...")
+    head = wrapped(f"function {result} = {title}({commas(names.arguments)})", "", " ...")
     return text_of([head, *names.legend(), *(wrapped(s, "    ", " ...") for s in body), "end"])
 
 
 def _program(names: Names, printer: Any, language: str) -> _Program:
     names.subject.require_no_modulus(language)
     temporaries = map(sp.Symbol, names.numbered("t"))
-    entries = [entry.xreplace(_doubles(entry)) for entry in names.subject.entries]
-    shared, values = sp.cse(entries, temporaries, order="none")
     steps: list[tuple[sp.Symbol, sp.Expr]] = []
-    for symbol, value in shared:
-        value = _in_short_sums(value, steps, temporaries)
-        steps.append((symbol, value))
-    values = [_in_short_sums(value, steps, temporaries) for value in values]
+
+    def computed(formulas: Sequence[sp.Expr]) -> list[sp.Expr]:
+        """The formulas in terms of temporaries, whose assignments join the steps."""
+        formulas = [formula.xreplace(_doubles(formula)) for formula in formulas]
+        shared, values = sp.cse(formulas, temporaries, order="none")
+        for symbol, value in shared:
+            steps.append((symbol, _in_short_sums(value, steps, temporaries)))
+        return [_in_short_sums(value, steps, temporaries) for value in values]
+
+    for symbol, formula in names.subject.definitions:
+        steps.append((symbol, computed([formula])[0]))
+    values = computed(names.subject.entries)
     return _Program(
         [(symbol.name, printed(printer, value, language)) for symbol, value in steps],
         [printed(printer, value, language) for value in values],
@@ -183,7 +189,7 @@ def _doubles(entry: sp.Expr) -> dict[sp.Expr, sp.Expr]:
 
 def _is_complex(subject: Subject) -> bool:
     return any(
-        e.has(sp.I) or any(x.has(sp.I) for x in _doubles(e).values()) for e in subject.entries
+        e.has(sp.I) or any(x.has(sp.I) for x in _doubles(e).values()) for e in subject.formulas
     )
 
 

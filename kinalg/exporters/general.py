@@ -42,36 +42,38 @@ class _MathematicaPrinter(ExactNumbers, MCodePrinter):
 def maple(subject: Subject) -> str:
     """An expression, a list or a ``Matrix``, with the lists of its variables and parameters."""
     names = Names(subject, MAPLE)
-    values = _values(names, _MaplePrinter({"strict": True}), "Maple")
+    assignments, values = _texts(names, _MaplePrinter({"strict": True}), "Maple", "[]")
     if len(subject.shape) == 2:
         value = f"Matrix([\n{listed(f'[{commas(row)}]' for row in subject.rows(values))}])"
     else:
         value = f"[\n{listed(values)}]" if subject.shape else f"\n{listed(values)}"
     title = names.title("fFM"[len(subject.shape)])
-    facts = [wrapped(f"{name} := {fact}:") for name, fact in _facts(names, "[]")]
+    facts = [wrapped(f"{name} := {fact}:") for name, fact in assignments]
     return text_of([*names.legend(), *facts, f"{title} := {value}:"])
 
 
 def mathematica(subject: Subject) -> str:
     """An expression or a nested list, with the lists of its variables and parameters."""
     names = Names(subject, MATHEMATICA)
-    values = _values(names, _MathematicaPrinter({"strict": True}), "Mathematica")
+    assignments, values = _texts(names, _MathematicaPrinter({"strict": True}), "Mathematica", "{}")
     if len(subject.shape) == 2:
         values = ["{" + commas(row) + "}" for row in subject.rows(values)]
     opening, closing = "{}" if subject.shape else "()"
     title = names.title("fFM"[len(subject.shape)])
-    facts = [wrapped(f"{name} = {fact};") for name, fact in _facts(names, "{}")]
+    facts = [wrapped(f"{name} = ({fact});") for name, fact in assignments]
     return text_of([*names.legend(), *facts, f"{title} = {opening}\n{listed(values)}{closing};"])
 
 
-def _values(names: Names, printer: Any, language: str) -> list[str]:
-    return [printed(printer, without_floats(entry), language) for entry in names.subject.entries]
-
-
-def _facts(names: Names, brackets: str) -> list[tuple[str, str]]:
+def _texts(
+    names: Names, printer: Any, language: str, brackets: str
+) -> tuple[list[tuple[str, str]], list[str]]:
+    """The assignments that come first, and the text of each entry."""
     subject = names.subject
     lists = {"X": subject.variables, "P": subject.parameters}
     facts = {name: commas(symbols).join(brackets) for name, symbols in lists.items() if symbols}
     if subject.modulus:
         facts["p"] = str(subject.modulus)
-    return [(names.fresh(name), fact) for name, fact in facts.items()]
+    texts = [printed(printer, without_floats(formula), language) for formula in subject.formulas]
+    assignments = [(names.fresh(name), fact) for name, fact in facts.items()]
+    assignments += [(symbol.name, text) for (symbol, _), text in zip(subject.definitions, texts)]
+    return assignments, texts[len(subject.definitions) :]

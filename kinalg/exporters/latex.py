@@ -191,8 +191,10 @@ def _take(tokens: list[str]) -> float:
 def fragment(subject: Subject) -> str:
     """Displays for a document that loads amsmath."""
     title = sp.Dummy(subject.name or "M")
-    names = latex_names([*subject.symbols, title], subject.entries)
+    names = latex_names([*subject.symbols, title], subject.formulas)
     typesetter, label = Typesetter(names), f"{names[title]} =" if subject.name else ""
+    if subject.definitions:
+        return typesetter.formulas((f"{names[s]} =", f, "") for s, f in subject.definitions) + "\n"
     if len(subject.shape) == 2:
         return typesetter.matrix(subject.rows(subject.entries), names[title], label) + "\n"
     ending = "= 0" if subject.are_equations else ""

@@ -57,6 +57,7 @@ class Names:
         self.naming = naming
         self.given = [symbol.name for symbol in subject.symbols]
         self.chosen = distinct_names(self.given, naming.allows, naming.spellings)
+        self.arguments = self.chosen[: len(subject.arguments)]
         self.taken = set(self.chosen)
         self.subject = subject.renamed(self.chosen)
 

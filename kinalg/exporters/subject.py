@@ -29,14 +29,24 @@ class Subject:
     shape: tuple[int, ...]
     variables: tuple[sp.Symbol, ...]
     parameters: tuple[sp.Symbol, ...] = ()
+    #: Pairs of a symbol and its formula, which later formulas and the entries may use.
+    definitions: tuple[tuple[sp.Expr, ...], ...] = ()
     #: Whether each entry equals zero.
     are_equations: bool = False
     modulus: int | None = None
     name: str | None = None
 
     @property
-    def symbols(self) -> tuple[sp.Symbol, ...]:
+    def arguments(self) -> tuple[sp.Symbol, ...]:
         return self.variables + self.parameters
+
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        return self.arguments + tuple(symbol for symbol, _ in self.definitions)
+
+    @property
+    def formulas(self) -> tuple[sp.Expr, ...]:
+        return (*(formula for _, formula in self.definitions), *self.entries)
 
     def rows(self, items: Sequence[Item]) -> list[Sequence[Item]]:
         """One item for each entry, in the rows of a matrix."""
@@ -45,26 +55,39 @@ class Subject:
 
     def renamed(self, names: Sequence[str]) -> Subject:
         """This subject in plain symbols that are called ``names``."""
-        symbols, count = tuple(map(sp.Symbol, names)), len(self.variables)
-        changes = {old: new for old, new in zip(self.symbols, symbols) if old != new}
-        entries = tuple(entry.xreplace(changes) for entry in self.entries)
-        return replace(self, entries=entries, variables=symbols[:count], parameters=symbols[count:])
+        pairs = zip(self.symbols, map(sp.Symbol, names))
+        return self._changed({old: new for old, new in pairs if old != new})
 
     def rounded(self, digits: int) -> Subject:
         """This subject with floats in place of the numbers that have more digits."""
-        numbers = set().union(*(entry.atoms(sp.Rational, sp.Float) for entry in self.entries))
+        numbers = set().union(*(f.atoms(sp.Rational, sp.Float) for f in self.formulas))
         long = (x for x in numbers if x.is_Float or max(abs(x.p), x.q) >= 10**digits)
-        changes = {x: sp.Float(x, digits) for x in long}
-        return replace(self, entries=tuple(entry.xreplace(changes) for entry in self.entries))
+        return self._changed({x: sp.Float(x, digits) for x in long})
+
+    def _changed(self, changes: Mapping[sp.Expr, sp.Expr]) -> Subject:
+        def changed(expressions: Iterable[sp.Expr]) -> tuple[sp.Expr, ...]:
+            return tuple(expression.xreplace(changes) for expression in expressions)
+
+        return replace(
+            self,
+            entries=changed(self.entries),
+            variables=changed(self.variables),
+            parameters=changed(self.parameters),
+            definitions=tuple(map(changed, self.definitions)),
+        )
 
     def polynomial(self) -> tuple[Subject, list[Terms]]:
         """This subject as polynomials, and their terms. Angles become cosines and sines."""
+        if self.definitions:
+            raise Unsupported(
+                "this format holds polynomials, not a sequence of formulas; export to python, c, "
+                "matlab, maple, mathematica or latex."
+            )
         if not self.variables:
             raise InvalidInput("there is no variable; name the ring's variables with variables=.")
         # Symbols that share a name are told apart here, where names must differ.
-        plain = self.renamed([f"v{i}" for i in range(len(self.symbols))])
         is_clear = len(set(map(str, self.symbols))) == len(self.symbols)
-        source = self if is_clear else plain
+        source = self if is_clear else self.renamed([f"v{i}" for i in range(len(self.symbols))])
         system = PolynomialSystem(source.entries, source.variables, source.parameters)
         if not system.angles:
             return source, system.terms()
@@ -89,6 +112,8 @@ def as_subject(thing: Any, variables: Any, name: str | None) -> Subject:
         return _of_system(as_system(thing, variables), name)
     if hasattr(thing, "modulus") and hasattr(thing, "variables"):
         return _of_ideal(thing, variables, name)
+    if hasattr(thing, "definitions") and hasattr(thing, "results"):
+        return _of_steps(thing, variables, name)
     items, shape = _flattened(thing)
     if not items:
         raise InvalidInput("there is nothing to export; give at least one expression.")
@@ -133,6 +158,20 @@ def _of_ideal(ideal: Any, variables: Any, name: str | None) -> Subject:
     subject = as_subject(polynomials or [0], ideal.variables, name)
     declared = tuple(getattr(ideal, "parameters", ())) or subject.parameters
     return replace(subject, parameters=declared, are_equations=True, modulus=ideal.modulus)
+
+
+def _of_steps(steps: Any, variables: Any, name: str | None) -> Subject:
+    """Formulas that build on each other, as a closed form has them."""
+    if variables is not None:
+        raise InvalidInput("a closed form has its own variables; leave out variables=.")
+    return Subject(
+        entries=tuple(steps.results),
+        shape=(len(steps.results),),
+        variables=tuple(steps.variables),
+        parameters=tuple(steps.parameters),
+        definitions=tuple((symbol, _entry(formula, ())) for symbol, formula in steps.definitions),
+        name=name,
+    )
 
 
 def _flattened(thing: Any) -> tuple[list[Any], tuple[int, ...]]:

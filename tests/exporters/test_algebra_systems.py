@@ -135,7 +135,7 @@ def test_mathics_reads_mathematica_input(awkward, run):
     entries = [*(symbol**2 / 3 for symbol in awkward), sp.sin(sp.pi / awkward[1]) + sp.E * sp.I]
     text = ka.export(entries, "mathematica", variables=awkward, name="result")
     script = "Print[InputForm[result /. Thread[X2 -> Range[Length[X2]]]]]"
-    script = script.replace("X2", re.search(r"^(\w+) = \{lambda", text, re.MULTILINE)[1])
+    script = script.replace("X2", re.search(r"^(\w+) = \(\{lambda", text, re.MULTILINE)[1])
     printed = run("mathics3", "-q", "-f", "input.m", files={"input.m": text + script})
     values = [parse_expression(v) for v in printed.rpartition("{")[2].strip("}\n").split(",")]
     assert values == [e.subs({s: i + 1 for i, s in enumerate(awkward)}) for e in entries]

@@ -77,6 +77,20 @@ def test_unused_and_absent_arguments(evaluate, thing, symbols, run, tmp_path):
     assert evaluate(thing, symbols, [1, 4][: len(symbols)], run, tmp_path) == 8
 
 
+@LANGUAGES
+def test_formulas_that_build_on_each_other_are_not_written_out(evaluate, run, tmp_path):
+    t = [x, *sp.symbols("t:60")]
+
+    class Steps(tuple):
+        definitions = [(new, sp.cos(old) + old * sp.sin(y * old)) for old, new in zip(t, t[1:])]
+        results, variables, parameters = t[-2:], [x], [y]
+
+    values = [0.3]
+    for _ in range(60):
+        values.append(np.cos(values[-1]) + values[-1] * np.sin(0.2 * values[-1]))
+    assert evaluate(Steps(t[-2:]), None, [0.3, 0.2], run, tmp_path) == pytest.approx(values[-2:])
+
+
 def test_python_takes_batches_and_whole_numbers():
     matrix = sp.Matrix([[x**-2, 1], [x**40, y]])
     result = in_python(matrix, [x, y], [[[2], [10]], [1, 2, 3]], None, None)
