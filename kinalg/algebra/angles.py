@@ -10,6 +10,7 @@ import sympy as sp
 
 from kinalg.algebra.expansion import Terms, as_polynomial, expanded_terms
 from kinalg.algebra.limits import MAX_DEGREE, require_within, shortened
+from kinalg.algebra.parsing import without_floats
 from kinalg.errors import InvalidInput
 
 
@@ -78,6 +79,20 @@ def find_angles(
         for leaf, (multiples, offset) in forms.items()
     }
     return list(angles.values()), meanings
+
+
+def in_pairs(expression: sp.Expr, angles: Sequence[Angle]) -> sp.Expr:
+    """An expression with the sines and cosines of known angles written in their pairs."""
+    by_name = {str(angle.symbol): angle for angle in angles}
+    own = {s: by_name[str(s)] for s in expression.free_symbols if str(s) in by_name}
+    meanings = {}
+    for leaf in expression.atoms(sp.sin, sp.cos):
+        if not leaf.free_symbols.isdisjoint(own):
+            multiples, offset = _linear_form(without_floats(leaf), list(own))
+            if any(own[symbol].divisor % multiple.q for symbol, multiple in multiples.items()):
+                raise InvalidInput(f"{shortened(leaf)} divides an angle finer than the equations.")
+            meanings[leaf] = _cosine_and_sine(multiples, offset, own)[isinstance(leaf, sp.sin)]
+    return expression.xreplace(meanings)
 
 
 def _linear_form(leaf: sp.Expr, unknowns: Sequence[sp.Symbol]) -> tuple[dict[Any, Any], sp.Expr]:

@@ -18,6 +18,12 @@ MAX_TERMS = 500_000
 MAX_DIGITS = 100_000
 #: Brackets, signs and powers inside one another, in a string.
 MAX_NESTING = 100
+#: Roots, with multiplicity, of an ideal whose quotient ring is built.
+MAX_QUOTIENT = 5000
+#: Nonzero entries of one matrix of F4.
+MAX_MATRIX_TERMS = 200_000_000
+#: Degree over the rationals of the field that an ideal's algebraic constants generate.
+MAX_FIELD_DEGREE = 16
 #: Seconds of work before a progress bar appears.
 PROGRESS_DELAY = 3.0
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from kinalg.algebra.angles import Angle, find_angles, half_angle_terms
+from kinalg.algebra.angles import Angle, find_angles, half_angle_terms, in_pairs
 from kinalg.algebra.expansion import Expander, Terms, as_polynomial, expanded_terms, leaves_of
 from kinalg.algebra.limits import shortened
 from kinalg.algebra.parsing import as_expression, as_symbols, without_floats
@@ -60,7 +60,7 @@ class PolynomialSystem:
         unknowns = as_symbols(variables, "variables")
         declared = unknowns + as_symbols(parameters, "parameters")
         _check_declared(unknowns, declared)
-        expressions = [as_expression(equation, declared) for equation in _listed(equations)]
+        expressions = [as_expression(equation, declared) for equation in listed(equations)]
         try:
             self._define(*_read(expressions, declared, len(unknowns)), angles)
         except RecursionError:
@@ -115,6 +115,19 @@ class PolynomialSystem:
         """For each equation, a dict from the exponents of the variables to the coefficient."""
         return [dict(terms) for terms in self._terms]
 
+    def terms_of(self, polynomial: Any) -> Terms:
+        """The terms of another polynomial in these variables, or in sines and cosines of angles."""
+        expression = as_expression(polynomial, self.variables + self.unknowns + self.parameters)
+        if self.angles and self.angle_form == "pairs":
+            expression = in_pairs(expression, self.angles)
+        other = PolynomialSystem([expression], self.variables, self.parameters)
+        if other.angles:
+            raise InvalidInput(
+                f"{other.angles[0].symbol} is no angle of this system; give a polynomial in "
+                f"{_names(self.variables)}."
+            )
+        return other._terms[0]
+
     def with_angles(self, form: str) -> PolynomialSystem:
         """This system with its angles as ``"pairs"`` or by the ``"half_angle"`` tangent."""
         if form == self.angle_form:
@@ -136,7 +149,7 @@ class PolynomialSystem:
     def _replacements(self, values: Any) -> dict[sp.Symbol, sp.Expr]:
         by_name = {str(symbol): symbol for symbol in self.parameters}
         if not isinstance(values, Mapping):
-            values = _listed(values)
+            values = listed(values)
             if len(values) != len(by_name):
                 raise InvalidInput(f"{len(values)} values are given; give {list(by_name)}.")
             values = dict(zip(by_name, values))
@@ -199,7 +212,8 @@ def _names(symbols: Iterable[sp.Symbol]) -> str:
     return ", ".join(map(str, symbols))
 
 
-def _listed(items: Any) -> list[Any]:
+def listed(items: Any) -> list[Any]:
+    """One equation or many, as a list."""
     if isinstance(items, PolynomialSystem):
         return list(items.equations)
     is_many = isinstance(items, Iterable) or getattr(items, "is_Matrix", False)
