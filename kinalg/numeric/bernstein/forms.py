@@ -124,6 +124,18 @@ def half_angle_form(degree: int, cosine_power: int, sine_power: int) -> Array:
     return form
 
 
+def pinning_blocks(axes: Sequence[Axis]) -> list[Block]:
+    """An equation for each range of no width, so that no family seems to run along it."""
+    blocks = []
+    for index, (lower, upper, period) in enumerate(axes):
+        if lower == upper:
+            half = np.pi * lower / period if period else 0.0
+            line = np.array([-np.sin(half), np.cos(half)] if period else [-lower, 1.0])
+            shape = [2 if axis == index else 1 for axis in range(len(axes))]
+            blocks.append(Block(line.reshape(1, *shape), ROUNDING if period else 0.0))
+    return blocks
+
+
 class Region:
     """The box that is searched. An angle's range is cut to one turn, and is then a circle."""
 

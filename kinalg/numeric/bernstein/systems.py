@@ -19,6 +19,7 @@ from kinalg.numeric.bernstein.forms import (
     Region,
     half_angle_form,
     pack,
+    pinning_blocks,
     require_net,
 )
 from kinalg.numeric.bernstein.isolate import MAX_BOXES, Isolation, isolate
@@ -193,15 +194,3 @@ def _form(terms: Any, degrees: Array, places: Array, is_angle: Array) -> tuple[A
         coefficients[spot] += term
         sizes[spot] += np.abs(term)
     return coefficients, (len(terms) if is_angle.any() else 1) * ROUNDING * sizes
-
-
-def pinning_blocks(axes: Sequence[Axis]) -> list[Block]:
-    """An equation for each range of no width, so that no family seems to run along it."""
-    blocks = []
-    for index, (lower, upper, period) in enumerate(axes):
-        if lower == upper:
-            half = np.pi * lower / period if period else 0.0
-            line = np.array([-np.sin(half), np.cos(half)] if period else [-lower, 1.0])
-            shape = [2 if axis == index else 1 for axis in range(len(axes))]
-            blocks.append(Block(line.reshape(1, *shape), ROUNDING if period else 0.0))
-    return blocks

@@ -1,0 +1,109 @@
+"""Inverse kinematics by Rudny's method: intersect determinant contours in two joint angles.
+
+Every solution lies on all four contours, so Bernstein elimination loses none. The four are
+intersected directly, on arcs of the two circles. That needs none of the divisions by which the
+paper reaches two polynomials in the sines; `kinalg.serial.contours` derives those.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.numeric.bernstein.components import components
+from kinalg.numeric.bernstein.forms import TURN, pack
+from kinalg.numeric.bernstein.search import search
+from kinalg.serial.ik import clipping
+from kinalg.serial.ik.contours_matrix import ContourMatrix, read_loop
+from kinalg.serial.ik.model import model_of
+from kinalg.serial.ik.polish import polish
+from kinalg.serial.ik.query import Findings, Query
+
+#: Radians: boxes are split down to the first, and clipped down to the second.
+RESOLUTION = np.full(2, 1e-4)
+TOLERANCE = np.full(2, 1e-9)
+#: Contours that need more boxes than this share a component, or nearly so.
+MAX_BOXES = 3000
+#: A loop's error at an intersection shows a solution if it is below the first, and a spurious
+#: point if it is above the second and the intersection's own width cannot explain it.
+CLOSES, FAILS = 1e-6, 1e-3
+
+_CIRCLES = np.full(2, TURN)
+_TORUS = np.array([[(-np.pi, np.pi)] * 2])
+
+
+class Attempt(NamedTuple):
+    """What one reading of the loop gives."""
+
+    reading: int
+    #: Solutions, before polishing.
+    rows: Array
+    #: Boxes in all six joints that hold every other solution.
+    doubts: Array
+    spurious: int
+    visited: int
+
+
+def solve(query: Query) -> Findings:
+    """Intersect the contours of the paper's reading of the loop, or else of another."""
+    chain, pose = query.chain, query.pose
+    if chain.joints != "RRRRRR":
+        return _handed_over(clipping.solve(query), "the contours need six revolute joints")
+    loop = model_of(chain).loop_links(pose)
+    loop[:, :3, 3] /= np.linalg.norm(loop[:, :3, 3], axis=1).max() or 1.0
+    attempts = []
+    for reading in range(12):
+        attempts.append(attempt := intersect(loop, reading))
+        if not len(attempt.doubts):
+            real = polish(chain, pose, attempt.rows)
+            if len(real) == len(attempt.rows):
+                visited = sum(each.visited for each in attempts)
+                details = {"boxes": visited, "reading": reading, "spurious": attempt.spurious}
+                return Findings(real=real, complete=True, details=details)
+    return _handed_over(
+        _clip_around(query, attempts),
+        "the contours touch or share a component in every reading of the loop",
+    )
+
+
+def intersect(loop: Array, reading: int) -> Attempt:
+    """Intersect the contours of one reading, and sort the intersections."""
+    links, joints, sense = read_loop(loop, reading)
+    matrix = ContourMatrix(links)
+    boxes, ranks, visited = search(
+        pack([matrix.contours()]), _TORUS, _CIRCLES, RESOLUTION, TOLERANCE, MAX_BOXES
+    )
+    doubts = np.tile((-np.pi, np.pi), (1, 6, 1))
+    if visited >= MAX_BOXES:
+        return Attempt(reading, np.empty((0, 6)), doubts, 0, visited)
+    groups = components(boxes, _CIRCLES, TOLERANCE)
+    firsts = [group[0] for group in groups]
+    widths = np.array([(boxes[g, :, 1] - boxes[g, :, 0]).sum() for g in groups])
+    q, errors, growth = matrix.back_substitute(boxes[firsts].mean(axis=2))
+    is_clear = np.array([ranks[g].min() == 2 for g in groups], bool)
+    is_clear &= widths * growth < FAILS / 10
+    is_solution, is_spurious = is_clear & (errors < CLOSES), is_clear & (errors > FAILS)
+    unclear = [
+        i for group, sure in zip(groups, is_solution | is_spurious) if not sure for i in group
+    ]
+    doubts = np.repeat(doubts, len(unclear), axis=0)
+    doubts[:, joints[3:5]] = np.sort(sense * boxes[unclear])
+    rows = sense * q[is_solution][:, np.argsort(joints)]
+    return Attempt(reading, rows, doubts, int(is_spurious.sum()), visited)
+
+
+def _clip_around(query: Query, attempts: list[Attempt]) -> Findings:
+    """Settle the few doubtful intersections of some reading by clipping, or else everything."""
+    for attempt in sorted(attempts, key=lambda each: len(each.doubts)):
+        is_local = 0 < len(attempt.doubts) <= 32 and attempt.visited < MAX_BOXES
+        known = polish(query.chain, query.pose, attempt.rows) if is_local else attempt.rows
+        if is_local and len(known) == len(attempt.rows):
+            found = clipping.clip(query.chain, query.pose, boxes=attempt.doubts)
+            found.real = np.concatenate([known, found.real])
+            return found
+    return clipping.solve(query)
+
+
+def _handed_over(found: Findings, reason: str) -> Findings:
+    found.notes = [f"{reason}, so clipping in all joints finished the search.", *found.notes]
+    return found
