@@ -113,6 +113,12 @@ def parse_quantity(text: str) -> Quantity:
     return Quantity(value, units.pop() if units else None, bool(variables))
 
 
+def cell_text(value: Any) -> str:
+    """A value from JSON or a workbook as a cell. 1.234 gets a 0, not to look like thousands."""
+    text = "" if value is None else str(value)
+    return text + "0" if isinstance(value, float) and text[-4:-3] == "." else text
+
+
 def is_quantity(text: str) -> bool:
     """Whether a cell holds a number, with either decimal mark."""
     try:
@@ -138,7 +144,9 @@ def _evaluate(text: str, variable: float) -> float:
 
     # "12-03" and "1/2/24" are what a spreadsheet makes of a number that it takes for a date.
     dated = re.fullmatch(r"\d+-\d+(-\d+)?|\d+/\d+/\d+", text)
-    if dated or not re.fullmatch(r"(?:[0-9.+\-*/() X]|e(?=[-+\d])|pi|sqrt)+", text):
+    # To an accountant, (5) is negative.
+    bracketed = re.fullmatch(r"\([\d. ]+\)", text)
+    if dated or bracketed or not re.fullmatch(r"(?:[0-9.+\-*/() X]|e(?=[-+\d])|pi|sqrt)+", text):
         raise ValueError(text)
     try:
         number = value(ast.parse(text.strip(), mode="eval").body)

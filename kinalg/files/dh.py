@@ -43,7 +43,7 @@ DH_LAYOUT = Layout(
     },
     required=[("a", "d", "alpha")],
     key="dh|joints|links",
-    suspicious="^(?!.*(vel|speed|acc|effort|torque|force)).*(theta|offset|limit|range)",
+    suspicious="^(?!.*(vel|speed|acc|effort|torque|force)).*(theta|offset|limit|range)|^(base|tool)$",
 )
 
 _KINDS = {

@@ -4,13 +4,13 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import Any
 
 from kinalg.errors import InvalidFile, LimitExceeded
-from kinalg.files.cells import UNIT
+from kinalg.files.cells import UNIT, cell_text, parse_heading
 from kinalg.files.storage import PathLike, read_bytes
 from kinalg.files.text import decode, parse_json
 
@@ -41,6 +41,8 @@ class Grid:
     name: str = ""
     #: What parts the cells of a text file; empty for JSON and xlsx.
     delimiter: str = ""
+    #: The JSON keys of the lists that stand beside this table and are not part of it.
+    beside: tuple[str, ...] = ()
 
 
 def read_grids(path: PathLike) -> list[Grid]:
@@ -138,23 +140,31 @@ def _json_grids(value: Any, source: str, name: str, notes: list[Row]) -> Iterato
         yield _listed(where, notes + _json_rows(value, where), name)
     if not isinstance(value, dict):
         return
-    scalars = {key: item for key, item in value.items() if not isinstance(item, list | dict)}
-    notes = [*notes, *((0, [f"// {key}: {item}"]) for key, item in scalars.items())][-_MAX_NOTES:]
+    value = dict(map(_spelled_out, value.items()))
+    header = value.pop("columns", None)
+    nests = {key: item for key, item in value.items() if not _is_scalar(item)}
+    remarks = [(0, [f"// {key}: {item}"]) for key, item in value.items() if key not in nests]
+    notes = (notes + remarks)[-_MAX_NOTES:]
     by_length: dict[int, dict[str, Any]] = {}
-    for key, item in value.items():
-        if isinstance(item, str) and re.fullmatch("[RPrp]+", item):
-            item = list(item)
-        nested = isinstance(item, list) and any(isinstance(entry, dict) for entry in item)
-        if isinstance(item, list) and not nested:
+    for key, item in nests.items():
+        if isinstance(item, list) and not any(isinstance(entry, dict) for entry in item):
             by_length.setdefault(len(item), {})[key] = item
-        if key not in scalars and key != "columns":
-            header = value.get("columns")
-            titled = isinstance(item, list) and isinstance(header, list)
-            yield from _json_grids([header, *item] if titled else item, source, key, notes)
+        titled = isinstance(item, list) and isinstance(header, list)
+        for grid in _json_grids([header, *item] if titled else item, source, key, notes):
+            yield replace(grid, beside=(*grid.beside, *(k for k in nests if k != key)))
     for columns in by_length.values():
         if len(columns) > 1:
             records = [dict(zip(columns, entries)) for entries in zip(*columns.values())]
-            yield _listed(where, notes + _json_rows(records, where), name)
+            grid = _listed(where, notes + _json_rows(records, where), name)
+            yield replace(grid, beside=tuple(key for key in nests if key not in columns))
+
+
+def _spelled_out(entry: tuple[str, Any]) -> tuple[str, Any]:
+    """``"joints": "RRP"`` is a column of types."""
+    key, value = entry
+    if isinstance(value, str) and re.fullmatch("joints|(joint)?types", parse_heading(key)[0]):
+        return "joint types", re.findall(r"\w", value)
+    return entry
 
 
 def _is_scalar(value: Any) -> bool:
@@ -175,12 +185,12 @@ def _json_rows(items: list[Any], source: str) -> list[Row]:
 
 
 def _flattened(value: Any, key: str) -> Iterator[tuple[str, str]]:
-    """Cells by name: the second entry of ``rpy_deg`` is ``2 rpy_deg``, which keeps the unit last."""
+    """Cells by name. The second entry of ``rpy_deg`` is ``2 rpy_deg``, so the unit stays last."""
     if isinstance(value, dict):
         for name, item in value.items():
             yield from _flattened(item, f"{key} {name}".strip())
     elif isinstance(value, list):
         cells = [cell for item in value for _, cell in _flattened(item, "")]
         yield from ((f"{index} {key}", cell) for index, cell in enumerate(cells, 1))
-    else:
-        yield key, "" if value is None else str(value)
+    elif value is not None or not key:
+        yield key, cell_text(value)

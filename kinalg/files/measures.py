@@ -74,7 +74,7 @@ def _measures(
                 raise table.fault(index, role, f"{cell!r} is not finite; give a number.")
             quantities.append(Quantity(math.nan))
             continue
-        pointed = _with_point(cell, mark, typed=not table.delimiter)
+        pointed = _with_point(cell, mark)
         if pointed is None:
             raise table.fault(
                 index, role, f"the mark in {cell[:40]!r} may part thousands or decimals; "
@@ -105,7 +105,7 @@ def _plain_numbers(cells: list[str], mark: str) -> Array | None:
     return values if np.isfinite(values).all() else None
 
 
-def _with_point(cell: str, mark: str, typed: bool) -> str | None:
+def _with_point(cell: str, mark: str) -> str | None:
     """The cell with a decimal point and no thousands, or ``None`` if it can be read two ways."""
     if "," in cell and "." in cell:
         group = "," if cell.rfind(",") < cell.rfind(".") else "."
@@ -113,7 +113,7 @@ def _with_point(cell: str, mark: str, typed: bool) -> str | None:
         if mark != ".":
             return None
         group = ","
-    elif re.search(_THOUSANDS % "[.]", cell) and mark == "," and not typed:
+    elif re.search(_THOUSANDS % "[.]", cell) and "," in mark:
         return None
     else:
         return cell.replace(",", ".")

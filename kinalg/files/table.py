@@ -128,7 +128,7 @@ def _headed_table(grid: Grid, layout: Layout, start: int) -> Table:
     below = (
         [parse_heading(cell) for cell in body[0][1]] if body and not _is_remark(body[0][1]) else []
     )
-    if any(units for _, units in below) and not any(name for name, _ in below):
+    if below and not any(name for name, _ in below):
         if grid.delimiter.isspace() and grid.delimiter != "\t" and len(below) != len(header):
             raise InvalidFile(f"{grid.source}, row {body[0][0]}: put each unit in the header.")
         for position, (_, units) in enumerate(below[: len(header)]):
@@ -146,8 +146,21 @@ def _headed_table(grid: Grid, layout: Layout, start: int) -> Table:
             columns[role] = Column(position, heading, name, units)
         elif _is_suspicious(name, layout):
             raise InvalidFile(f"{place}: {heading[:40]!r} is not understood; give {layout.wanted}.")
+    _refuse_stray_lists(grid, layout, columns)
     body = [row for row in body if row[1] != rows[start][1]]
     return _table(grid, columns, len(header), rows[:start], body)
+
+
+def _refuse_stray_lists(grid: Grid, layout: Layout, columns: dict[str, Column]) -> None:
+    for key in grid.beside:
+        name = parse_heading(key)[0]
+        if _role(name, layout) not in (None, "label", *columns) or re.search(
+            layout.suspicious, name
+        ):
+            raise InvalidFile(
+                f"{grid.source}: {key[:40]!r} is no column of the table and would be lost; "
+                "give it an entry for each row, or remove it."
+            )
 
 
 def _is_suspicious(name: str, layout: Layout) -> bool:

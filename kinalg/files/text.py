@@ -20,6 +20,7 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1253", "mac_roman", "cp437", "cp932", "gbk", "cp949", "cp950")
 #: The signs that matter in a table, where they are not part of a word.
 _TELLING_SIGNS = re.compile(r"(?<![^\W\d])[αθΘπ°–−](?![^\W\d_i])")
+_CODE_FENCE = re.compile(r"^```\w*(?=\s*$)", re.MULTILINE)
 _SAMPLE_BYTES = 2**16
 
 
@@ -44,6 +45,8 @@ def decode(content: bytes, source: str) -> str:
             ) from None
         text = content.decode(_code_page(content[:_SAMPLE_BYTES]), errors="replace")
     text = text.rstrip("\0\x1a")
+    if "```" in text:
+        text = _CODE_FENCE.sub("", text)
     if "\0" in text:
         raise InvalidFile(f"{source} is not text; save it as CSV, JSON or xlsx.")
     return (

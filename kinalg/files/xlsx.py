@@ -9,6 +9,7 @@ from typing import Any
 import openpyxl
 
 from kinalg.errors import InvalidFile, KinalgError, LimitExceeded
+from kinalg.files.cells import cell_text
 from kinalg.files.grids import MAX_COLUMNS, MAX_ROWS, MAX_SHEETS, Row, too_many_rows
 from kinalg.files.storage import MAX_FILE_BYTES
 
@@ -59,5 +60,5 @@ def _rows(values: Any, formulas: Any, source: str) -> list[Row]:
 def _text(saved: Any, written: Any) -> str:
     value = written.value if saved.value is None else saved.value
     if isinstance(value, int | float) and "°" in (saved.number_format or ""):
-        return f"{value}°"
-    return "" if value is None else str(value)
+        return f"{cell_text(value)}°"
+    return cell_text(value)

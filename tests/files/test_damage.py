@@ -14,7 +14,7 @@ import kinalg as ka
 from kinalg.loading import load_legs, load_planar_poses, load_points, load_poses
 
 TRIALS = 150
-DH = "Standard DH\ni;a [mm];d;α;θ;min;max\n1;120,5;0;-90°;θ1;-170;170\n2;7;d2+1;pi/4;0;0;5\n"
+DH = "Standard DH\ni;a [mm];d;α;θ;min;max\n1;120,5;0;-90°;θ1;-170;170\n2;7;d2+1;180/4;0;0;5\n"
 URDF = """<robot name="r"><link name="a"/><link name="b"/><link name="c"/>
 <joint name="j" type="revolute"><parent link="a"/><child link="b"/><axis xyz="0 0 1"/>
 <origin xyz="1 2 3" rpy="0 1.5 0"/><limit lower="-1" upper="1"/></joint>

@@ -23,6 +23,7 @@ CLEAN = "a,d,alpha (deg),theta (deg),type\n120.5,0,-90,0,R\n1760,-30.25,45,90,R\
 GERMAN = "a;d;α;θ\r\n120,5;0;-90°;θ1\r\n1760;-30,25;45°;θ2 + 90°\r\n0;d3 + 250;0°;0°\r\n"
 SPELLINGS = {
     "clean": CLEAN,
+    "code fence": f"```csv\n{CLEAN}```\n",
     "semicolons": GERMAN,
     "separator line": "sep=;\n" + GERMAN,
     "title and blanks": "My arm, 2nd version,,,\n,,,,\n\n" + CLEAN.replace("R\n", "R\n\n,,,,\n"),
@@ -51,7 +52,7 @@ SPELLINGS = {
         3 & 0 & $d_3 + 250$ & 0 & 0 \\ \hline
         \end{tabular}""",
     "json columns": json.dumps(
-        {"joints": "RRP", "a": [120.5, 1760, 0], "d": [0, -30.25, 250], "degrees": True}
+        {"Joints": " R R P ", "a": [120.5, 1760, 0], "d": [0, -30.25, 250], "degrees": True}
         | {"alpha": [-90, 45, 0], "theta": [0, 90, 0], "pose": np.eye(4).tolist()}
     ),
     "json records": json.dumps(
@@ -180,6 +181,10 @@ def test_a_convention_that_contradicts_the_file_is_refused(load):
         (CLEAN.replace("1760", "nan"), "row 3, column 1"),
         (CLEAN.replace("1760", "1e999"), "row 3, column 1"),
         (CLEAN.replace("1760", "10²"), "row 3, column 1"),
+        (CLEAN.replace("-30.25", "(30.25)"), "row 3, column 2"),
+        ('{"a": [1], "d": [0], "alpha": [0], "theta": [0, 1]}', "'theta' is no column"),
+        ('{"a": [1], "d": [0], "alpha": [0], "joints": "RP"}', "'joint types' is no column"),
+        ('{"dh": [{"a": 1, "d": 0, "alpha": 0}], "tool": [0, 0, 1]}', "'tool' is no column"),
         (CLEAN.replace("1760", "#REF!"), "row 3, column 1"),
         (CLEAN.replace("1760", "2024-03-01"), "row 3, column 1"),
         (CLEAN.replace("1760", "__import__('os')"), "row 3, column 1"),
