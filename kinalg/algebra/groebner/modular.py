@@ -64,10 +64,13 @@ class Modular:
         """Each variable times a standard monomial, less its normal form, where they differ."""
         return _polynomials(*self._computed(self._border_image))
 
-    def parametrisation(self, count: int) -> tuple[tuple[int, ...], list[list[Any]]]:
+    def parametrisation(
+        self, count: int, preferred: Sequence[int] = ()
+    ) -> tuple[tuple[int, ...], list[list[Any]]]:
         """A separating form in the first ``count`` variables, and the coefficients of ``f``,
         ``g_1`` and each ``g_v``, lowest power first. The ideal must have dimension 0."""
-        (form, degree), values = self._computed(partial(self._parametrisation_image, count))
+        first = preferred or (0,) * (count - 1) + (1,)
+        (form, degree), values = self._computed(partial(self._parametrisation_image, first))
         return form, [values[i : i + degree + 1][::-1] for i in range(0, len(values), degree + 1)]
 
     def _computed(self, learn: Callable[[int], Image]) -> tuple[Any, list[Any]]:
@@ -128,14 +131,14 @@ class Modular:
 
         return self._derived_image(trace, [s for s, k in zip(supports, is_kept) if k], coefficients)
 
-    def _parametrisation_image(self, count: int, prime: int) -> Image:
+    def _parametrisation_image(self, first: Sequence[int], prime: int) -> Image:
         trace, basis = self._graded_basis(prime)
         leads = [g.lead for g in basis]
         if dimension_and_degree(leads, self.graded.count)[0] != 0:
             # Only an unlucky prime comes here, and its shape equals no other.
             return self._derived_image(trace, object(), lambda pool, prime: pool[:0])
         quotient = Quotient(trace, basis, self.graded)
-        found = Parametrisation(quotient, count, trace.pool, prime, self.watch)
+        found = Parametrisation(quotient, first, trace.pool, prime, self.watch)
         return self._derived_image(trace, (found.form, found.degree), found.coefficients)
 
     def _derived_image(

@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
 import sympy as sp
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
 from kinalg.algebra.groebner.ring import Ring
 from kinalg.algebra.limits import Watch
+from kinalg.arrays import Array
 
 #: Correct bits of each coordinate, unless more are asked for: those of a double, and some spare.
 ROOT_BITS = 64
@@ -88,6 +90,12 @@ def _points(
         if all(x.rel_accuracy_bits() >= bits for _, point in points for x in point):
             return points
         precision *= 2
+
+
+def as_rows(roots: Sequence[Root], count: int) -> Array:
+    """The points of roots in ``count`` variables as rows of complex doubles."""
+    rows = [list(map(as_complex, root.point)) for root in roots]
+    return np.array(rows, dtype=complex).reshape(len(roots), count)
 
 
 def as_complex(ball: acb) -> complex:

@@ -7,7 +7,7 @@ linear form ``t``, and for each ``v`` a polynomial ``g_v`` with ``v = g_v(t) / g
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from flint import nmod_mat, nmod_poly
@@ -23,7 +23,7 @@ _WORK_AT_ONCE = 50_000_000
 
 
 class Parametrisation:
-    """A linear form in the first ``count`` variables that separates the roots.
+    """A linear form that separates the roots: ``first`` if it does, or one of the same length.
 
     Attributes
     ----------
@@ -33,9 +33,9 @@ class Parametrisation:
     """
 
     def __init__(
-        self, quotient: Quotient, count: int, pool: Array, prime: int, watch: Watch
+        self, quotient: Quotient, first: Sequence[int], pool: Array, prime: int, watch: Watch
     ) -> None:
-        self.quotient, self.count, self.watch = quotient, count, watch
+        self.quotient, self.count, self.watch = quotient, len(first), watch
         # Each standard monomial but 1 is a variable times an earlier one.
         self._tree = np.zeros((quotient.size, 2), np.int64)
         for variable, products in enumerate(quotient.table):
@@ -43,7 +43,7 @@ class Parametrisation:
             self._tree[products[parents], 0], self._tree[products[parents], 1] = parents, variable
         forms = quotient.forms(pool)
         trace, distinct = self._trace(forms, prime), None
-        for self.form in _linear_forms(count):  # noqa: B020
+        for self.form in _linear_forms(first):  # noqa: B020
             self.degree = self._polynomials(trace, forms, prime)[0].degree()
             if self.degree < quotient.size and distinct is None:
                 distinct = self._distinct_roots(trace, forms, prime)
@@ -104,12 +104,12 @@ class Parametrisation:
         return [f, *((f * nmod_poly(row, prime)).right_shift(f.degree()) for row in series)]
 
 
-def _linear_forms(count: int) -> Iterator[tuple[int, ...]]:
-    """The last variable, and then a fixed sequence of forms with ever larger weights."""
-    yield (0,) * (count - 1) + (1,)
+def _linear_forms(first: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    """The given form, and then a fixed sequence of forms with ever larger weights."""
+    yield tuple(first)
     rng, size = np.random.default_rng(0), 4
     while True:
-        yield tuple(rng.integers(-size, size + 1, count).tolist())
+        yield tuple(rng.integers(-size, size + 1, len(first)).tolist())
         size = min(4 * size, 2**30)
 
 

@@ -13,7 +13,7 @@ from flint import arb, fmpq_poly
 
 from kinalg.algebra.angles import fresh_symbol
 from kinalg.algebra.groebner.ring import Ring
-from kinalg.algebra.groebner.roots import ROOT_BITS, as_complex, enclosed_roots
+from kinalg.algebra.groebner.roots import ROOT_BITS, as_complex, as_rows, enclosed_roots
 from kinalg.algebra.limits import MAX_DIGITS, Watch, require_within
 from kinalg.arrays import Array, whole_number
 from kinalg.errors import Unsupported
@@ -97,9 +97,8 @@ class UnivariateRepresentation:
     def roots(self, *, timeout: float | None = None) -> tuple[Array, Array]:
         """All distinct roots as complex rows, and the multiplicity of each."""
         roots = enclosed_roots(self._over_q(), self._ring, Watch(timeout))
-        rows = np.array([list(map(as_complex, root.point)) for root in roots], dtype=complex)
         counts = np.array([root.multiplicity for root in roots], dtype=int)
-        return rows.reshape(len(roots), len(self.variables)), counts
+        return as_rows(roots, len(self.variables)), counts
 
     def _over_q(self) -> list[fmpq_poly]:
         if self._ring.modulus:
