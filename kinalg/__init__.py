@@ -22,9 +22,11 @@ _HOMES = {
     "Solutions": "numeric.solutions",
     "StewartPlatform": "parallel.stewart",
     "compile_solver": "numeric.template",
+    "dialytic": "numeric.dialytic",
     "export": "exporters",
     "load": "loading",
     "reach": "redundant",
+    "resultant": "algebra.elimination.resultants",
     "root_bounds": "algebra.bounds",
     "solve": "numeric.solve",
 }
