@@ -32,8 +32,13 @@ class AxisGroup:
     #: The common point in the base frame at q = 0; for parallel axes, a point of one of them.
     centre: tuple[float, ...]
 
+    @property
+    def numbers(self) -> tuple[int, ...]:
+        """The axes, numbered from 1."""
+        return tuple(index + 1 for index in self.joints)
+
     def __str__(self) -> str:
-        *others, last = (str(index + 1) for index in self.joints)
+        *others, last = map(str, self.numbers)
         relation = "are parallel" if self.parallel else "meet in a point"
         return f"axes {', '.join(others)} and {last} {relation}"
 

@@ -7,7 +7,6 @@ joints. Multiplied by six monomials they form a 24x24 matrix that is linear in o
 joint, and singular exactly where they have a common root. Eight of the 24 roots are no poses.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +14,9 @@ import numpy as np
 import scipy.linalg
 
 from kinalg.arrays import Array
+from kinalg.geometry.study import study_parameters
 from kinalg.serial import segre
+from kinalg.serial.ik.model import Model
 
 #: The backward error of the matrices and of the QZ algorithm, relative to their norm.
 _ROUNDING = 1e-15
@@ -51,20 +52,34 @@ class Spectrum:
         return 2 * np.abs((cosine * sine.conj()).imag)
 
 
+def study_loop(model: Model, pose: Array) -> Array:
+    """The Study parameters, in reaches, of the link after each joint of the loop."""
+    links = model.loop_links(pose)
+    links[:, :3, 3] /= model.reach
+    return study_parameters(links)
+
+
 class Cut:
     """A loop read from the joint ``first``, with the right chain's pencils in its joint ``held``.
 
-    ``loop`` holds the Study parameters of the link after each joint; the last includes the pose.
+    ``loop`` comes from `study_loop`.
     """
 
-    def __init__(self, loop: Sequence[Array], first: int, held: int) -> None:
+    def __init__(self, loop: Array, first: int, held: int) -> None:
         order = [(first + step) % 6 for step in range(6)]
         links, one = [loop[index] for index in order], segre.JOINT_BASES["R"][0]
         self.held = held
         #: The three left joints, the joint of the right pencils, and the two eliminated joints.
         self.joints = [*order[:3], order.pop(3 + held), *order[3:]]
-        self._left = segre.corners([links[5], *links[:3]], "RRR") * segre.CONJUGATE
+        self._left_links = [links[5], *links[:3]]
         self._right_links = [one, links[3], links[4], one]
+        # The left chain is walked backwards to reach the frame at the cut.
+        self._left = segre.corners(self._left_links, "RRR") * segre.CONJUGATE
+
+    def pencils(self) -> tuple[Array, Array]:
+        """The left chain's four pencils in its third joint, and the right chain's four."""
+        left = segre.pencils(self._left_links, 2) * segre.CONJUGATE
+        return left, segre.pencils(self._right_links, self.held)
 
     @cached_property
     def _equations(self) -> Array:
