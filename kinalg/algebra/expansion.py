@@ -57,8 +57,8 @@ def as_fmpq(number: sp.Rational) -> fmpq:
 def as_rational(number: fmpq) -> sp.Rational:
     # FLINT's fractions are in lowest terms, and a second gcd is slow on long numbers.
     numerator, denominator = int(number.p), int(number.q)
-    if denominator == 1:
-        return sp.Integer(numerator)
+    if denominator <= 2:  # Integers and 1/2 have classes of their own, on which equality relies.
+        return sp.Rational(numerator, denominator)
     rational = sp.Expr.__new__(sp.Rational)
     rational.p, rational.q = numerator, denominator
     return rational

@@ -37,7 +37,10 @@ def require_within(size: float, limit: int, what: str) -> None:
 
 def shortened(thing: Any, width: int = 60) -> str:
     """The text of ``thing`` on one line, cut to fit in a message."""
-    text = " ".join(str(thing).split())
+    try:
+        text = " ".join(str(thing).split())
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return "a term with a very long number"
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
@@ -100,7 +103,7 @@ class _Stage:
         if self._bar is None and self.watch.progress and self.watch.elapsed > PROGRESS_DELAY:
             from tqdm import tqdm
 
-            self._bar = tqdm(desc=self.title, unit=f" {self.unit}", leave=False, delay=0.2)
+            self._bar = tqdm(desc=self.title, unit=f" {self.unit}", leave=False)
         if self._bar is not None:
             self._bar.set_postfix_str(status, refresh=False)
             self._bar.update(self._count - self._bar.n)

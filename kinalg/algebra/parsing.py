@@ -117,6 +117,12 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         # sympy tries to factor the number under a root.
         limit = MAX_DIGITS if exponent.is_Integer else MAX_DEGREE
         require_within(max(size, 1) * bits * 3 // 10, limit, "the count of digits in a power")
+        return base**exponent
+    growth = sp.log(base) if base.is_number and base != 0 else 1
+    for term in sp.Add.make_args(exponent):
+        digits = abs((term.as_independent(*term.free_symbols, as_Add=False)[0] * growth).n(3)) / 2.3
+        if digits.is_finite:
+            require_within(float(digits), MAX_DIGITS, "the count of digits in a power")
     return base**exponent
 
 
@@ -195,6 +201,8 @@ class _Parser:
             if name not in FUNCTIONS:
                 raise self.fail(f"{name} is none of the functions {', '.join(FUNCTIONS)}")
             argument = self.bracketed()
+            if name == "exp":
+                return _power(sp.E, argument)
             roots = {"sqrt": sp.S.Half, "cbrt": sp.Rational(1, 3)}
             return _power(argument, roots[name]) if name in roots else FUNCTIONS[name](argument)
         if name in self.symbols:

@@ -18,6 +18,8 @@ from kinalg.errors import InvalidInput, LimitExceeded, require_choice
 ANGLE_FORMS = ("pairs", "half_angle")
 #: A system with more terms is shown by its size alone.
 SHOWN_TERMS = 200
+#: So is one that holds a number of more bits.
+SHOWN_BITS = 400
 
 
 class PolynomialSystem:
@@ -183,8 +185,16 @@ class PolynomialSystem:
         return aligned_latex(self.equations, "= 0") if self._is_short() else None
 
     def _is_short(self) -> bool:
-        coefficients = (c for terms in self._terms for c in terms.values())
-        return sum(len(sp.Add.make_args(c)) for c in coefficients) <= SHOWN_TERMS
+        return is_short(self._terms)
+
+
+def is_short(polynomials: Iterable[Terms]) -> bool:
+    """Whether polynomials are small enough to be shown in full."""
+    parts = [p for terms in polynomials for c in terms.values() for p in sp.Add.make_args(c)]
+    numbers = (number for part in parts for number in part.atoms(sp.Rational))
+    return len(parts) <= SHOWN_TERMS and all(
+        max(abs(number.p), number.q).bit_length() <= SHOWN_BITS for number in numbers
+    )
 
 
 def as_system(equations: Any, variables: Any = None, parameters: Any = ()) -> PolynomialSystem:

@@ -63,6 +63,13 @@ def solve_by_groebner(
     watch, rng = Watch(timeout, progress), np.random.default_rng(seed)
     ring = _exact_ring(system)
     found = _solved(system, ring, watch, rng) if ring else _solved_nearby(system, watch, rng)
+    problem = SystemProblem(system)
+    simple = found.roots[found.multiplicities == 1]
+    if fragile := sum(not rounding.is_regular(problem, root) for root in simple):
+        found.notes.append(
+            f"{fragile} of the {len(found.roots)} complex roots are nearly singular; if the "
+            "coefficients were rounded, these may stand for a multiple root or a family"
+        )
     return solutions_from_roots(
         system,
         found.roots,

@@ -24,7 +24,7 @@ SAME_ROOT = 1e-9
 #: A root that moves between the roundings and is larger than this has come from infinity.
 ESCAPING_ROOT = 1e8
 #: A root is regular if its scaled Jacobian has no singular value below this.
-REGULAR_ROOT = 1e-12
+REGULAR_ROOT = 1e-11
 
 
 def rounded(system: PolynomialSystem, digits: int) -> PolynomialSystem:
@@ -57,7 +57,7 @@ def settled(problem: SystemProblem, fine: Array, coarse: Array) -> tuple[list[li
         is_steady = _near(coarse, root).any()
         if not is_steady and np.abs(root).max() > ESCAPING_ROOT:
             continue
-        is_trusted &= bool(is_steady) and _is_regular(problem, root)
+        is_trusted &= bool(is_steady) and is_regular(problem, root)
         same = np.flatnonzero(_near(fine[[cluster[0] for cluster in clusters]], root))
         if len(same):
             clusters[same[0]].append(index)
@@ -70,7 +70,8 @@ def _near(roots: Array, root: Array) -> Array:
     return np.abs(roots - root).max(axis=1) <= SAME_ROOT * max(np.abs(root).max(), 1)
 
 
-def _is_regular(problem: SystemProblem, root: Array) -> bool:
+def is_regular(problem: SystemProblem, root: Array) -> bool:
+    """Whether a root stays where it is under small changes of the coefficients."""
     scales = np.maximum(np.abs(root), 1)
     jacobian = problem.linearised(root)[1] * scales / problem.term_sizes(scales)[:, None]
     return bool(np.isfinite(jacobian).all() and np.linalg.svd(jacobian)[1][-1] > REGULAR_ROOT)

@@ -41,7 +41,12 @@ def loop_system(chain: Chain, pose: Any) -> PolynomialSystem:
     >>> loop_system(arm, arm.fk([2, 0])).variables
     (q1, c_q2, s_q2)
     """
-    return _Loop(chain.joints, chain.exact_links, exact_pose(pose)).every_entry()
+    return matrix_loop_system(chain.joints, chain.exact_links, exact_pose(pose))
+
+
+def matrix_loop_system(joints: str, links: Sequence[Any], pose: Any) -> PolynomialSystem:
+    """`loop_system` for rigid sympy matrices, which are taken as they are."""
+    return _Loop(joints, links, pose).every_entry()
 
 
 def square_system(chain: Chain, pose: Any) -> PolynomialSystem:
@@ -76,7 +81,7 @@ def loop_ideal(chain: Chain, pose: Any, modulus: int | None = None, **options: A
     if modulus is not None or not _has_small_field(matrices):
         links = [*chain.description, fixed(matrices[-1], "pose")]
         matrices = [_rational_link(link) for link in links]
-    system = _Loop(chain.joints, matrices[:-1], matrices[-1]).every_entry()
+    system = matrix_loop_system(chain.joints, matrices[:-1], matrices[-1])
     return Ideal(system, modulus=modulus, **options)
 
 

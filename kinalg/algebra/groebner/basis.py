@@ -14,10 +14,7 @@ from kinalg.algebra.groebner.orders import Order
 from kinalg.algebra.groebner.ring import Poly, Ring
 from kinalg.algebra.groebner.steps import Steps
 from kinalg.algebra.limits import Watch
-from kinalg.algebra.system import SHOWN_TERMS, PolynomialSystem, aligned_latex
-
-#: A basis with a longer coefficient is shown by its size alone.
-SHOWN_BITS = 200
+from kinalg.algebra.system import SHOWN_TERMS, PolynomialSystem, aligned_latex, is_short
 
 
 class GroebnerBasis(Sequence[sp.Expr]):
@@ -124,7 +121,4 @@ class GroebnerBasis(Sequence[sp.Expr]):
         )
 
     def _is_short(self) -> bool:
-        if sum(map(len, self._polynomials)) > SHOWN_TERMS:
-            return False
-        numbers = (r for polynomial in self for r in polynomial.atoms(sp.Rational))
-        return all(max(abs(r.p), r.q).bit_length() <= SHOWN_BITS for r in numbers)
+        return sum(map(len, self._polynomials)) <= SHOWN_TERMS and is_short(self.terms())

@@ -115,12 +115,15 @@ def _absorb(
     for k in range(size):
         vectors[rank, k] = totals[k] % prime
     for row in range(rank):
-        if factor := totals[pivots[row]] % prime:
+        factor = totals[pivots[row]] % prime
+        if factor:
             subtract_multiple(totals, factor, echelon[row, : size + row + 1], prime)
     pivot = 0
     while pivot < size and totals[pivot] % prime == 0:
         pivot += 1
-    scale = inverse(totals[pivot] % prime, prime) if pivot < size else 1
+    scale = 1
+    if pivot < size:
+        scale = inverse(totals[pivot] % prime, prime)
     for k in range(len(totals)):
         echelon[rank, k] = totals[k] % prime * scale % prime
     pivots[rank] = pivot
