@@ -23,7 +23,9 @@ def check() -> None:
 def places(name: str, values: sp.Matrix) -> dict[str, sp.Expr]:
     if values.cols == 1:
         return {f"{name}[{i}]": value for i, value in enumerate(values)}
-    return {f"{name}[{i}, {j}]": values[i, j] for i in range(values.rows) for j in range(values.cols)}
+    return {
+        f"{name}[{i}, {j}]": values[i, j] for i in range(values.rows) for j in range(values.cols)
+    }
 
 
 def kernel(name: str, summary: str, inputs: dict[str, sp.Matrix], result: sp.Matrix) -> str:
@@ -71,7 +73,9 @@ def generate() -> dict[str, str]:
         *joint_kernels("P"),
     ]
     summary = "How links and joints act on the Raghavan-Roth invariants."
-    return {"kinalg/_generated/raghavan_roth.py": module_source("raghavan_roth", summary, functions)}
+    return {
+        "kinalg/_generated/raghavan_roth.py": module_source("raghavan_roth", summary, functions)
+    }
 
 
 if __name__ == "__main__":

@@ -123,6 +123,18 @@ def rotation_quaternion(pose: Array) -> Array:
     return products[largest] / products[largest, largest]
 
 
+def rotation_rpy(pose: Array) -> Array:
+    """Roll, pitch and yaw of a pose, in radians. At a pitch of a quarter turn the yaw is 0.
+
+    >>> rotation_rpy(from_rpy([0, 0, 0], [0.1, 0.2, 0.3]))
+    array([0.1, 0.2, 0.3])
+    """
+    level = math.hypot(pose[0, 0], pose[1, 0])
+    yaw = math.atan2(pose[1, 0], pose[0, 0]) if level > 1e-12 else 0.0
+    row = math.cos(yaw) * pose[1] - math.sin(yaw) * pose[0]
+    return np.array([math.atan2(-row[2], row[1]), math.atan2(-pose[2, 0], level), yaw])
+
+
 def from_rpy(position: Any, rpy: Any, degrees: bool = False) -> Array:
     """The pose with the rotation Rz(yaw) Ry(pitch) Rx(roll), as in URDF.
 

@@ -14,7 +14,13 @@ from kinalg.serial import builders, kinematics
 from kinalg.serial.links import Link, exact_matrix, fixed, float_matrix, substituted, symbols_of
 
 if TYPE_CHECKING:
+    from kinalg.algebra.ideal import Ideal
     from kinalg.files.storage import PathLike
+    from kinalg.numeric.solutions import Solutions
+    from kinalg.serial.ik.batch import BatchSolutions
+    from kinalg.serial.ik.dispatch import Solver
+    from kinalg.serial.ik.path import JointPath
+    from kinalg.serial.raghavan_roth import RaghavanRoth
 
 
 class Chain:
@@ -227,11 +233,129 @@ class Chain:
         frames = kinematics.joint_frames(self.compact_links, self.joints, self._joint_values(q))
         return np.stack(list(frames), axis=-3)
 
+    def describe(self, tolerance: float | None = None) -> Any:
+        """The parallel and meeting axes, and the arm's own generic number of solutions."""
+        from kinalg.serial.describe import describe
+
+        return describe(self, tolerance)
+
+    def constraint_ideal(self, modulus: int | None = None, **options: Any) -> Any:
+        """The `Ideal`, in Study parameters, of the tool poses of a short chain."""
+        from kinalg.serial.segre_symbolic import constraint_ideal
+
+        return constraint_ideal(self, modulus, **options)
+
     def closed_form(self) -> Any:
         """The formulas of a 6R arm with three neighbouring axes that meet or are parallel."""
         from kinalg.serial.closed_form import closed_form
 
         return closed_form(self)
+
+    def ik(
+        self,
+        pose: Any,
+        method: str = "auto",
+        limits: bool = True,
+        near: Any = None,
+        *,
+        windings: bool = False,
+        lock: Mapping[int | str, float] | None = None,
+        seed: int | None = None,
+    ) -> Solutions:
+        """Every configuration that puts the tool at ``pose``.
+
+        Parameters
+        ----------
+        pose
+            A 4x4 matrix, or an object with ``as_matrix()`` or ``.A``. A rounded rotation is
+            projected, and the result says by how much.
+        method
+            ``"auto"``, ``"eigen"``, ``"contours"``, ``"clipping"``, ``"homotopy"`` or ``"study"``.
+        limits
+            Whether to keep only the solutions within the joint limits.
+        near
+            A configuration. The solutions come nearest first, each on its nearest winding, and
+            the nearest point of each continuum comes among them.
+        windings
+            Whether to list every whole turn of a joint that its limits allow.
+        lock
+            Values at which to hold joints, by name or by index from 0.
+        seed
+            For the random choices at singular poses; ``None`` is a fixed seed.
+
+        Examples
+        --------
+        >>> import kinalg as ka
+        >>> arm, q = ka.catalog.get("ur5e"), [0.1, -1.2, 1.3, 0.4, 0.5, 0.6]
+        >>> result = arm.ik(arm.fk(q), near=q)
+        >>> len(result), result[0].round(9)
+        (4, array([ 0.1, -1.2,  1.3,  0.4,  0.5,  0.6]))
+        """
+        return self._solver.solve(pose, method, limits, near, windings, lock, seed)
+
+    def ik_batch(
+        self,
+        poses: Any,
+        limits: bool = True,
+        workers: int | None = None,
+        *,
+        lock: Mapping[int | str, float] | None = None,
+    ) -> BatchSolutions:
+        """`ik` at each of ``poses``, on ``workers`` threads (by default one for each core).
+
+        >>> import kinalg as ka
+        >>> arm = ka.catalog.get("li")
+        >>> arm.ik_batch([ka.catalog.pose("li")] * 3).counts
+        array([16, 16, 16])
+        """
+        from kinalg.serial.ik.batch import solve_batch
+
+        return solve_batch(self._solver, poses, limits, workers, lock)
+
+    def ik_path(
+        self, poses: Any, start: Any, limits: bool = True, max_step: float = 0.35
+    ) -> JointPath:
+        """Follow ``poses`` from the solution nearest ``start``, and stop where that needs a jump.
+
+        A joint may change by more than ``max_step`` radians between two poses only if the arm
+        can move smoothly from the one to the other.
+
+        >>> import kinalg as ka
+        >>> arm = ka.catalog.get("puma560")
+        >>> q = np.linspace([0, -0.5, 0.5, 0.3, -0.2, 0], [0.2, -0.4, 0.6, 0.3, 0.2, 0], 21)
+        >>> arm.ik_path(arm.fk(q), q[0])
+        followed all 21 poses, through a continuum at pose 10
+        """
+        from kinalg.serial.ik.path import follow
+
+        return follow(self._solver, poses, start, limits, max_step)
+
+    def ideal(self, pose: Any, modulus: int | None = None, **options: Any) -> Ideal:
+        """The ideal of the loop equations at ``pose``, in a cosine and a sine for each angle."""
+        from kinalg.serial.closure import loop_ideal
+
+        return loop_ideal(self, pose, modulus, **options)
+
+    def raghavan_roth(self, pose: Any = None, reading: int | None = None) -> RaghavanRoth:
+        """The 14 equations, their matrices and the characteristic polynomial, in sympy."""
+        from kinalg.serial.raghavan_roth import RaghavanRoth
+
+        return RaghavanRoth(self, pose, reading)
+
+    def plot(self, q: Any = None, ax: Any = None) -> Any:
+        """Draw one configuration, or a panel for each of several."""
+        from kinalg.plot.arms import plot_postures
+
+        return plot_postures(self, q, ax)
+
+    @cached_property
+    def _solver(self) -> Solver:
+        from kinalg.serial.ik.dispatch import Solver
+
+        return Solver(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_solver"}
 
     def _joint_values(self, q: Any) -> Array:
         if isinstance(q, np.ndarray) and q.dtype.kind == "c":

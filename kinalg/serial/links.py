@@ -129,7 +129,11 @@ def exact_matrix(link: Link) -> Any:
         if step.kind == "turn":
             axis, value, degrees = step.values
             angle = exact_number(value) * sp.pi / 180 if degrees else exact_angle(value)
-            return sp.Matrix(rotation_about(axis, sp.cos(angle), sp.sin(angle)))
+            # sympy would write the cosine of 57 degrees in nested roots, which are slow to use.
+            turns = angle / sp.pi
+            simple = not turns.is_Rational or 12 % turns.q == 0
+            cosine, sine = sp.cos(angle, evaluate=simple), sp.sin(angle, evaluate=simple)
+            return sp.Matrix(rotation_about(axis, cosine, sine))
         values = [exact_number(value) for value in step.values]
         if step.kind == "move":
             return sp.Matrix(translation(*values))

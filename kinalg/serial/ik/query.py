@@ -23,6 +23,8 @@ class Query:
     #: Whether solutions outside ``chain.limits`` will be dropped, so that a search may skip them.
     limits: bool = True
     seed: int | None = None
+    #: How much an entry of the pose was changed to make its rotation orthogonal.
+    projection: float = 0.0
 
 
 @dataclass(slots=True, kw_only=True)

@@ -1,0 +1,48 @@
+"""``kinalg fk`` and ``kinalg ik``, for arms and platforms."""
+
+import argparse
+from importlib import import_module
+from typing import Any
+
+from kinalg.cli import arguments
+from kinalg.errors import InvalidInput
+
+
+def register(subparsers: Any) -> None:
+    fk = subparsers.add_parser("fk", help="an arm's pose, or every pose of a platform")
+    arguments.add_robot(fk)
+    fk.add_argument("values", nargs="*", metavar="VALUES", help="joint values, or leg lengths")
+    fk.set_defaults(run=_run_fk)
+
+    ik = subparsers.add_parser("ik", help="every solution of an arm, or a platform's leg lengths")
+    arguments.add_robot(ik)
+    arguments.add_pose(ik)
+    ik.add_argument("--poses", metavar="FILE", help="a table of poses; prints CSV")
+    ik.add_argument("--no-limits", dest="limits", action="store_false", help="ignore joint limits")
+    ik.add_argument("--windings", action="store_true", help="list every turn within the limits")
+    ik.add_argument(
+        "--lock", action="append", default=[], metavar="JOINT=VALUE", help="hold a joint"
+    )
+    ik.set_defaults(run=_run_ik)
+
+    for parser, methods in ((fk, "homotopy or groebner"), (ik, "eigen, contours, clipping, ...")):
+        parser.add_argument("--near", nargs="+", metavar="X", help="put the nearest solution first")
+        parser.add_argument("--method", default="auto", help=f"auto, {methods}")
+        parser.add_argument("--seed", type=int, help="for random choices")
+        parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+
+
+def _commands_for(robot: Any, args: argparse.Namespace) -> Any:
+    if not hasattr(robot, "fk"):
+        raise InvalidInput(f"{args.robot} holds equations, not a mechanism; use kinalg solve.")
+    return import_module("kinalg.cli.arms" if hasattr(robot, "joints") else "kinalg.cli.platforms")
+
+
+def _run_fk(args: argparse.Namespace) -> int:
+    robot = arguments.load_robot(args)
+    return int(_commands_for(robot, args).run_fk(robot, args))
+
+
+def _run_ik(args: argparse.Namespace) -> int:
+    robot = arguments.load_robot(args)
+    return int(_commands_for(robot, args).run_ik(robot, args))

@@ -1,0 +1,243 @@
+"""Curves and surfaces of real solutions of an arm, as users get them."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from kinalg.arrays import Array, finite_array, whole_number
+from kinalg.numeric.families import Family
+from kinalg.serial.ik.arrange import wind_all
+from kinalg.serial.ik.target import Target
+from kinalg.serial.ik.tolerances import CONTINUUM, ON_CURVE, ON_LIMIT
+
+#: A chord is refined into this many, this many times: to 1e-7 from the longest step.
+_PARTS, _REFINEMENTS = 8, 7
+#: A joint that varies by more than this along a family is said to move.
+_MOVING = 1e-4
+
+
+class ArmFamily(Family):
+    """A connected continuum of real solutions, as far as it lies within the joint limits.
+
+    Examples
+    --------
+    >>> import kinalg as ka
+    >>> arm = ka.catalog.get("puma560")
+    >>> q = [0.3, -0.4, 0.5, 0.6, 0.0, 0.8]
+    >>> (wrist,) = arm.ik(arm.fk(q), limits=False).families
+    >>> wrist
+    a curve on which joints 4 and 6 move
+    >>> bool(np.allclose(arm.fk(wrist.sample(5)), arm.fk(q))), wrist.distance(q) < 1e-6
+    (True, True)
+    """
+
+    def __init__(self, target: Target, points: Array, limits: Array | None = None) -> None:
+        self._target, self._points = target, points
+        free = np.tile([-np.inf, np.inf], (target.dof, 1))
+        self._limits = free if limits is None else np.array(limits)
+        self._inside = self._wound(points)[1]
+
+    @abstractmethod
+    def holds(self, points: Array) -> Array:
+        """Which of some solutions belong to this family, limits aside."""
+
+    @abstractmethod
+    def _cut(self, limits: Array) -> ArmFamily: ...
+
+    @abstractmethod
+    def _closest(self, near: Array) -> Array: ...
+
+    def within(self, limits: Array) -> ArmFamily | None:
+        """The part within ``limits``, or ``None`` if there is none."""
+        part = self._cut(limits)
+        return part if part._inside.any() else None
+
+    def nearest(self, q: Any) -> Array:
+        """The point of the family nearest ``q``, on the nearest winding within the limits."""
+        near = np.array(finite_array(q, "q", (self._target.dof,)))
+        return np.asarray(self._wound(self._closest(near)[None], near)[0][0])
+
+    def distance(self, q: Any) -> float:
+        """How far ``q`` is from the family, in radians; whole turns do not count."""
+        near = np.array(finite_array(q, "q", (self._target.dof,)))
+        return float(np.linalg.norm(self._target.offsets(self.nearest(near), near)))
+
+    @property
+    def moving_joints(self) -> tuple[int, ...]:
+        """The indices of the joints that vary along the family."""
+        offsets = self._target.offsets(self._points, self._points[0])
+        return tuple(np.flatnonzero(np.abs(offsets).max(axis=0) > _MOVING).tolist())
+
+    def _wound(self, points: Array, near: Array | None = None) -> tuple[Array, Array]:
+        wound = np.array(points, order="C")
+        near = np.zeros(self._target.dof) if near is None else near
+        return wound, wind_all(self._target.model.slides, self._limits, near, wound)
+
+    def _gaps(self, points: Array, near: Array) -> Array:
+        wound, inside = self._wound(points, near)
+        return np.where(inside, np.linalg.norm((wound - near) / self._target.units, axis=1), np.inf)
+
+    def _excess(self, points: Array, limits: Array) -> Array:
+        """How far each joint is beyond its limits on its best winding; negative within them."""
+        wraps = ~self._target.model.slides & (limits[:, 1] - limits[:, 0] >= 2 * np.pi)
+        bounded = np.isfinite(limits).all(axis=1)
+        middle = np.where(bounded[:, None], limits, 0.0).mean(axis=1)
+        values = middle + self._target.model.difference(points, middle)
+        return np.where(wraps, -np.inf, np.maximum(limits[:, 0] - values, values - limits[:, 1]))
+
+    def _settled_or(self, starts: Array, fallbacks: Array) -> Array:
+        """Solutions within the limits near ``starts``, or the fallback where there is none."""
+        points, errors = self._target.settled(starts)
+        points, inside = self._wound(points)
+        good = inside & (errors <= CONTINUUM)
+        return np.where(good[:, None], points, self._wound(fallbacks)[0])
+
+    def __repr__(self) -> str:
+        return describe_family(self.dimension, self.moving_joints)
+
+
+def describe_family(dimension: int, moving: tuple[int, ...]) -> str:
+    kind = {1: "a curve", 2: "a surface"}.get(dimension, f"a family of dimension {dimension}")
+    *others, last = [str(index + 1) for index in moving] or [""]
+    return f"{kind} on which joints {', '.join(others)} and {last} move" if others else kind
+
+
+class Curve(ArmFamily):
+    """A family of dimension 1, held as the vertices of a polygon along it."""
+
+    dimension = 1
+
+    def sample(self, n: int) -> Array:
+        """Return ``n`` points, in order and evenly spaced along the parts within the limits."""
+        places = (np.arange(whole_number(n, "n", 0)) + 0.5) / max(n, 1)
+        chords = np.diff(self._points, axis=0)
+        lengths = np.linalg.norm(chords / self._target.units, axis=1)
+        lengths *= self._inside[:-1] & self._inside[1:]
+        if not lengths.any():
+            return self._wound(self._points[self._inside][np.zeros(n, dtype=int)])[0]
+        ends = np.cumsum(lengths)
+        index = np.searchsorted(ends, places * ends[-1])
+        share = 1 - (ends[index] - places * ends[-1]) / lengths[index]
+        starts = self._points[index]
+        return self._settled_or(starts + share[:, None] * chords[index], starts)
+
+    def pieces(self) -> list[Array]:
+        """The traced points of each stretch within the limits, without jumps of whole turns."""
+        breaks = np.flatnonzero(np.diff(self._inside)) + 1
+        runs = zip(np.split(self._points, breaks), np.split(self._inside, breaks))
+        return [run - run[0] + self._wound(run[:1])[0] for run, inside in runs if inside[0]]
+
+    def holds(self, points: Array) -> Array:
+        target = self._target
+        distances = target.distances(points, self._points)
+        chords = np.gradient(self._points, axis=0) / target.units
+        lengths = np.linalg.norm(chords, axis=1)
+        held = np.zeros(len(points), dtype=bool)
+        # A curve may pass close to itself, so every vertex within a chord's length is tried.
+        which, vertex = np.nonzero(distances <= lengths + ON_CURVE)
+        feet, tangents = self._points[vertex], chords[vertex] / lengths[vertex, None]
+        for _ in range(5 if len(which) else 0):
+            along = (target.offsets(points[which], feet) * tangents).sum(axis=1, keepdims=True)
+            feet = target.settled(feet + along * tangents * target.units)[0]
+        held[which[np.linalg.norm(target.offsets(points[which], feet), axis=1) < ON_CURVE]] = True
+        return held
+
+    def _refined(self, points: Array, chords: Array) -> Array:
+        """``points`` with more vertices in each of the numbered chords."""
+        shares = np.arange(1, _PARTS)[:, None] / _PARTS
+        starts = points[chords, None] + shares * (points[chords + 1] - points[chords])[:, None]
+        added, errors = self._target.settled(starts)
+        good = errors <= CONTINUUM
+        return np.insert(points, np.repeat(chords + 1, _PARTS - 1)[good], added[good], axis=0)
+
+    def _cut(self, limits: Array) -> ArmFamily:
+        points = self._points
+        for _ in range(_REFINEMENTS):
+            excess, steps = self._excess(points, limits), np.abs(np.diff(points, axis=0))
+            # A joint that turns back within a chord moves less than it does in the next ones.
+            swing = steps.copy()
+            swing[1:] += np.minimum(steps[:-1], steps[1:].sum(axis=1, keepdims=True)) / 2
+            swing[:-1] += np.minimum(steps[1:], steps[:-1].sum(axis=1, keepdims=True)) / 2
+            middle = (excess[:-1] + excess[1:]) / 2
+            outside = (middle - swing / 2 > ON_LIMIT).any(axis=1)
+            inside = (middle + swing / 2 <= ON_LIMIT).all(axis=1)
+            doubtful = np.flatnonzero(~outside & ~inside)
+            if not 0 < len(doubtful) <= len(self._points):
+                break
+            points = self._refined(points, doubtful)
+        return Curve(self._target, points, limits)
+
+    def _closest(self, near: Array) -> Array:
+        gaps = self._gaps(self._points, near)
+        chords = np.linalg.norm(np.gradient(self._points, axis=0) / self._target.units, axis=1)
+        padded = np.pad(gaps, 1, constant_values=np.inf)
+        dips = (gaps <= np.minimum(padded[:-2], padded[2:])) & (gaps <= gaps.min() + chords)
+        found = np.array([self._zoomed(index, near) for index in np.flatnonzero(dips)[:8]])
+        return np.asarray(found[self._gaps(found, near).argmin()])
+
+    def _zoomed(self, index: int, near: Array) -> Array:
+        points = self._points
+        for _ in range(_REFINEMENTS + 3):
+            points = points[max(index - 1, 0) : index + 2]
+            points = self._refined(points, np.arange(len(points) - 1))
+            index = int(self._gaps(points, near).argmin())
+        return np.asarray(points[index])
+
+
+class Patch(ArmFamily):
+    """A family of dimension 2 or more, held as points about ``spacing`` apart."""
+
+    def __init__(
+        self,
+        target: Target,
+        points: Array,
+        dimension: int,
+        spacing: float,
+        limits: Array | None = None,
+    ) -> None:
+        super().__init__(target, points, limits)
+        self.dimension, self._spacing = dimension, spacing
+
+    def sample(self, n: int) -> Array:
+        """Return ``n`` points spread over the part within the limits, the same on every call."""
+        rng, points = np.random.default_rng(0), self._points[self._inside]
+        starts = points[np.resize(rng.permutation(len(points)), whole_number(n, "n", 0))]
+        steps = rng.normal(scale=self._spacing / 2, size=(n, 1, self._target.dof))
+        moves = self._target.along_continuum(starts, steps)[:, 0] * self._target.units
+        return self._settled_or(starts + moves, starts)
+
+    def holds(self, points: Array) -> Array:
+        return np.asarray(self._target.distances(points, self._points).min(axis=1) < self._spacing)
+
+    def _cut(self, limits: Array) -> ArmFamily:
+        # Narrow limits may fall between the points, so those near them are drawn in.
+        beyond = (self._excess(self._points, limits) / self._target.units).max(axis=1)
+        drawn = self._points[(beyond > 0) & (beyond < self._spacing)]
+        for _ in range(12):
+            drawn, errors = self._target.settled(self._drawn_in(drawn, limits))
+        points = np.vstack([self._points, drawn[errors <= CONTINUUM]])
+        return Patch(self._target, points, self.dimension, self._spacing, limits)
+
+    def _drawn_in(self, points: Array, limits: Array) -> Array:
+        excess = np.maximum(self._excess(points, limits), 0)
+        rising = self._excess(points + 1e-9, limits) > excess
+        depth = np.minimum(2 * excess, excess + (limits[:, 1] - limits[:, 0]) / 2)
+        return np.asarray(points + np.where(rising, -depth, depth))
+
+    def _closest(self, near: Array) -> Array:
+        target, shares = self._target, 0.5 ** np.arange(12)[:, None]
+        point = self._points[self._gaps(self._points, near).argmin()]
+        for _ in range(40):
+            point = self._wound(point[None], near)[0][0]
+            wanted = ((near - point) / target.units)[None, None]
+            move = target.along_continuum(point[None], wanted)[0] * target.units
+            options, errors = target.settled(point + shares * move)
+            options = np.vstack([point, options[errors <= CONTINUUM]])
+            best = self._gaps(options, near).argmin()
+            if best == 0:
+                break
+            point = options[best]
+        return np.asarray(point)

@@ -1,0 +1,139 @@
+"""One call of ``arm.ik``: check the arguments, run a method, and finish its findings."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property, partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kinalg.arrays import Array, finite_array, whole_number
+from kinalg.errors import InvalidInput, Unsupported, require_choice
+from kinalg.geometry.pose import as_pose
+from kinalg.numeric.solutions import Solutions
+from kinalg.serial.arm_problem import ArmProblem
+from kinalg.serial.ik import eigen, selection
+from kinalg.serial.ik.arrange import are_rigid, arrange
+from kinalg.serial.ik.newton import pose_errors
+from kinalg.serial.ik.plan import Plan
+from kinalg.serial.ik.query import Findings, Query
+
+if TYPE_CHECKING:
+    from kinalg.serial.chain import Chain
+
+#: Each but the first is a module of this package with a function ``solve(query)``.
+METHODS = ("auto", "eigen", "contours", "clipping", "homotopy", "study")
+_NO_SYSTEMS = np.empty((0, 6, 16))
+
+
+class Solver:
+    """What a chain keeps between calls of ``ik``."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self.plan = chain, Plan(chain)
+        self.model, self.zeros = self.plan.model, np.zeros(chain.dof)
+        #: The limits that apply with ``limits=False`` and with ``limits=True``.
+        self.bounds = (np.tile([-np.inf, np.inf], (chain.dof, 1)), np.array(chain.limits))
+        self.locked_chains: dict[tuple[tuple[int, float], ...], Chain] = {}
+
+    @cached_property
+    def end_plans(self) -> tuple[Plan, Plan]:
+        """The plans of a seven-joint chain with its first, and with its last joint held at 0."""
+        from kinalg.serial.ik.locking import locked_chain
+
+        first, last = (Plan(locked_chain(self.chain, {joint: 0})) for joint in (0, 6))
+        return first, last
+
+    def solve(
+        self,
+        pose: Any,
+        method: str,
+        limits: bool,
+        near: Any,
+        windings: bool,
+        lock: Mapping[int | str, float] | None,
+        seed: int | None,
+    ) -> Solutions:
+        require_choice("method", method, METHODS)
+        if limits is not True and limits is not False:
+            limits = checked_switch(limits)
+        if near is not None:
+            near = np.array(finite_array(near, "near", (self.chain.dof,)))
+        if windings and not limits:
+            raise InvalidInput("windings=True lists the turns within the limits; keep limits=True.")
+        if lock is not None and lock != {}:
+            from kinalg.serial.ik.locking import Lock
+
+            return Lock(self, lock).solve(pose, method, limits, near, windings, seed)
+        pose, projection = _checked_pose(pose)
+        seed = seed if seed is None else whole_number(seed, "seed", 0)
+        query = Query(self.chain, pose, limits, seed, projection)
+        return self.finish(query, *self._findings(query, method), near, windings)
+
+    def _findings(self, query: Query, method: str) -> tuple[str, Findings]:
+        dof = len(self.zeros)
+        if dof <= 6 and method == "auto":
+            name, solver = self.plan.fastest
+            return name, eigen.solve_with(solver, query)
+        if dof <= 6:
+            return method, import_module(f"{__package__}.{method}").solve(query)
+        if dof == 7 and method in ("auto", "eigen"):
+            return "self-motion", import_module(f"{__package__}.self_motion").solve(query)
+        raise Unsupported(
+            f"method={method!r} does not serve {dof} joints; hold {dof - 6} of them with lock=, "
+            "or find one solution with kinalg.reach."
+        )
+
+    def finish(
+        self, query: Query, method: str, found: Findings, near: Array | None, windings: bool
+    ) -> Solutions:
+        """Apply limits, windings and order, and measure the residuals."""
+        bounds, families, notes = self.bounds[query.limits], found.families, found.notes
+        real, counts = np.array(found.real, float, order="C", ndmin=3), np.array([len(found.real)])
+        if found.roots is not None and query.limits:
+            selection.move_onto_limits(self.model, query.pose, bounds, real[0])
+        arrange(self.model.slides, bounds, self.zeros if near is None else near, real, counts)
+        real = real[0, : counts[0]]
+        outside, details = len(found.real) - len(real), found.details
+        if families and query.limits:
+            families = selection.families_within(families, bounds)
+            outside += len(found.families) - len(families)
+        if windings:
+            real = selection.all_windings(self.model.slides, bounds, real)
+        if near is not None:
+            real, on_family = selection.nearest_first(self.model, query.pose, real, families, near)
+            if on_family:
+                details = {**details, "on_family": on_family}
+                notes = [*notes, selection.family_rows_note(on_family)]
+        if query.projection:
+            details = {**details, "projection": query.projection}
+            notes = [*notes, f"the rotation was made orthogonal, by {query.projection:.1e}"]
+        return Solutions(
+            real=real,
+            residuals=pose_errors(*self.model, query.pose, real, _NO_SYSTEMS),
+            complete=found.complete,
+            method=method,
+            problem=ArmProblem(self.chain, query.pose),
+            roots=found.roots or partial(eigen.roots_beside, query, found.real),
+            variables=self.chain.joint_names,
+            families=tuple(families),
+            outside_limits=outside,
+            notes=tuple(notes),
+            details=details,
+        )
+
+
+def checked_switch(limits: Any) -> bool:
+    if not isinstance(limits, bool | int | np.bool_ | None):
+        raise InvalidInput("limits must be True or False; set other limits with arm.with_limits().")
+    return bool(limits)
+
+
+def _checked_pose(pose: Any) -> tuple[Array, float]:
+    if type(pose) is np.ndarray and pose.shape == (4, 4) and pose.dtype == np.float64:
+        pose = pose.copy()
+        if are_rigid(pose[None]):
+            return pose, 0.0
+    return as_pose(pose)

@@ -1,0 +1,142 @@
+"""From points in joint space to isolated real solutions and whole continua."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.serial.ik import tracing
+from kinalg.serial.ik.continua import ArmFamily, Curve, Patch
+from kinalg.serial.ik.polish import are_regular, distinct, solutions_from
+from kinalg.serial.ik.target import Target
+from kinalg.serial.ik.tolerances import CONTINUUM, FLAT
+
+#: Distances at which the surroundings of a singular solution are probed.
+_PROBE_RADII = (0.05, 0.002)
+#: A closed curve shorter than the first, or an open one shorter than the second, is a multiple
+#: root that rounding has smeared out.
+_SHORTEST_LOOP, _SHORTEST_ARC = 1e-4, 0.1
+_MOST_VERTICES, _MOST_PATCH_POINTS = 8000, 6000
+#: A slide without limits is followed to this many sizes.
+_FARTHEST_SLIDE = 4.0
+
+
+class Survey(NamedTuple):
+    isolated: Array
+    families: list[ArmFamily]
+    #: Whether every curve was traced to its end.
+    finished: bool
+
+
+def survey(
+    target: Target, starts: Array, limits: Array, tolerance: float, rng: np.random.Generator
+) -> Survey:
+    """Settle ``starts``, and explore the continuum through each singular solution that has one.
+
+    ``tolerance`` is the pose error that an isolated solution may have.
+    """
+    points, errors = solutions_from(target, starts, max(tolerance, CONTINUUM))
+    isolated, unexplored = np.ones(len(points), dtype=bool), ~are_regular(target, points, errors)
+    slide_limits = limits[target.model.slides]
+    farthest = np.abs(slide_limits[np.isfinite(slide_limits)]).max(initial=0)
+    bound = max(farthest, _FARTHEST_SLIDE * target.size)
+    families, finished = [], True
+    while unexplored.any():
+        index = int(unexplored.argmax())
+        family, whole = _family_through(target, points[index], bound, rng)
+        finished &= whole
+        if family is None:
+            unexplored &= target.distances(points, points[index, None])[:, 0] > _PROBE_RADII[-1]
+            continue
+        # A point at the crossing of two curves may lie beside the one that was traced from it.
+        others = np.flatnonzero(isolated)
+        isolated[[index, *others[family.holds(points[others])]]] = False
+        unexplored &= isolated
+        families.append(family)
+    isolated &= errors <= tolerance
+    return Survey(distinct(target, points[isolated], errors[isolated]), families, finished)
+
+
+def _family_through(
+    target: Target, point: Array, bound: float, rng: np.random.Generator
+) -> tuple[ArmFamily | None, bool]:
+    values, directions = (part[0] for part in target.singular_values(point[None]))
+    if np.count_nonzero(values < FLAT) <= 1:
+        return _curve(target, point, directions[-1], True, bound)
+    for radius in _PROBE_RADII:
+        moves = _probes(target, point, radius, rng)
+        if len(moves):
+            break
+    else:
+        return None, True
+    # Step aside first, since the point may lie where several components meet.
+    point = point + moves[np.linalg.norm(moves, axis=1).argmax()] * target.units
+    moves = _probes(target, point, radius / 10, rng)
+    if not len(moves):
+        return None, True
+    _, spreads, directions = np.linalg.svd(moves, full_matrices=False)
+    dimension = int(np.count_nonzero(spreads > 0.15 * spreads[0]))
+    if dimension == 1:
+        return _curve(target, point, directions[0], False, bound)
+    return _patch(target, point, dimension, bound, rng), True
+
+
+def _probes(target: Target, point: Array, radius: float, rng: np.random.Generator) -> Array:
+    """Offsets to solutions about ``radius`` away from a singular one."""
+    flattest = target.singular_values(point[None])[1][0, -1]
+    steps = target.along_continuum(point[None], rng.normal(size=(1, 32, target.dof)))[0]
+    steps = np.vstack([flattest, -flattest, steps[steps.any(axis=1)]])
+    steps *= radius / np.linalg.norm(steps, axis=1, keepdims=True)
+    points, errors = target.settled(point + steps * target.units)
+    moves = (points - point) / target.units
+    lengths = np.linalg.norm(moves, axis=1)
+    return np.asarray(
+        moves[(errors <= CONTINUUM) & (lengths > radius / 3) & (lengths < 2 * radius)]
+    )
+
+
+def _curve(
+    target: Target, point: Array, direction: Array, simple: bool, bound: float
+) -> tuple[Curve | None, bool]:
+    def traced(sense: int) -> tuple[Array, int]:
+        points = np.empty((_MOST_VERTICES, target.dof))
+        points[0] = point
+        problem = (*target.model[:2], target.size, target.units, target.pose)
+        count, ending = tracing.trace(*problem, sense * direction, simple, bound, points)
+        return points[:count], ending
+
+    points, ending = traced(1)
+    endings = {ending}
+    if ending == tracing.CLOSED:
+        points = np.vstack([points, points[-1] + target.model.difference(point, points[-1])])
+    elif ending != tracing.FADED:
+        backwards, ending = traced(-1)
+        points = np.vstack([backwards[:0:-1], points])
+        endings.add(ending)
+    length = np.linalg.norm(np.diff(points, axis=0) / target.units, axis=1).sum()
+    shortest = _SHORTEST_LOOP if tracing.CLOSED in endings else _SHORTEST_ARC
+    if tracing.FADED in endings or length < shortest:
+        return None, True
+    return Curve(target, points), tracing.FULL not in endings
+
+
+def _patch(
+    target: Target, point: Array, dimension: int, bound: float, rng: np.random.Generator
+) -> Patch:
+    """Spread out from ``point``, keeping one solution in each cell of a grid."""
+    spacing = 0.5 * (dimension - 1)
+    slides, keys = target.model.slides, rng.integers(1, 2**55, target.dof)
+    # The grid is shifted so that a joint that rests at a round value is not on a cell's border.
+    corner = point + 0.37 * spacing * target.units
+    found, frontier, seen = [point[None]], point[None], np.empty(0, dtype=int)
+    while len(frontier) and len(seen) < _MOST_PATCH_POINTS:
+        steps = rng.normal(size=(len(frontier), 5 * dimension, target.dof))
+        steps = target.along_continuum(frontier, steps) * (spacing / np.sqrt(dimension))
+        points, errors = target.settled(frontier[:, None] + steps * target.units)
+        points = points[(errors <= CONTINUUM) & (np.abs(points[:, slides]) <= bound).all(axis=1)]
+        cells = np.floor(target.offsets(points, corner) / spacing).astype(int) @ keys
+        cells, first = np.unique(cells, return_index=True)
+        fresh = ~np.isin(cells, seen)
+        frontier, seen = points[first[fresh]], np.concatenate([seen, cells[fresh]])
+        found.append(frontier)
+    return Patch(target, np.vstack(found), dimension, spacing)

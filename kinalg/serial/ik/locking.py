@@ -1,0 +1,174 @@
+"""Inverse kinematics with some joints held: the shorter chain is solved, and its rows widened."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kinalg.arrays import Array, finite_array
+from kinalg.errors import InvalidInput
+from kinalg.numeric.families import Family
+from kinalg.numeric.problem import Problem
+from kinalg.numeric.solutions import Solutions
+from kinalg.serial.ik.arrange import wind_all
+from kinalg.serial.ik.batch import BatchSolutions, solve_batch
+from kinalg.serial.ik.continua import describe_family
+from kinalg.serial.links import Z, move, turn
+
+if TYPE_CHECKING:
+    from kinalg.algebra.system import PolynomialSystem
+    from kinalg.numeric.certificate import Certificate
+    from kinalg.serial.chain import Chain
+    from kinalg.serial.ik.dispatch import Solver
+
+#: A chain keeps the plans of this many of its latest locks.
+_KEPT_LOCKS = 64
+
+
+def locked_chain(chain: Chain, held: Mapping[int, float]) -> Chain:
+    """The chain of the joints that are not held."""
+    links = [chain.description[0]]
+    for joint, link in enumerate(chain.description[1:]):
+        if joint in held:
+            value = held[joint]
+            links[-1] += (
+                turn(Z, value) if chain.joints[joint] == "R" else move(0, 0, value),
+                *link,
+            )
+        else:
+            links.append(link)
+    free = [joint for joint in range(chain.dof) if joint not in held]
+    kinds, names = (
+        [values[joint] for joint in free] for values in (chain.joints, chain.joint_names)
+    )
+    return type(chain)(links, "".join(kinds), chain.limits[free], names, chain.name)
+
+
+def _held_joints(chain: Chain, lock: Any) -> dict[int, float]:
+    if not isinstance(lock, Mapping):
+        raise InvalidInput(
+            f"lock={lock!r} must be a dict such as {{2: 0.5}}, of joints and values."
+        )
+    held: dict[int, float] = {}
+    for key, value in lock.items():
+        is_index = isinstance(key, int | np.integer) and -chain.dof <= key < chain.dof
+        if not is_index and key not in chain.joint_names:
+            raise InvalidInput(
+                f"lock has no joint {key!r}; give an index from 0 to {chain.dof - 1}, "
+                f"or one of {', '.join(chain.joint_names)}."
+            )
+        joint = int(key) % chain.dof if is_index else chain.joint_names.index(key)
+        if joint in held:
+            raise InvalidInput(f"lock holds {chain.joint_names[joint]} twice; give it once.")
+        held[joint] = float(finite_array(value, f"lock[{key!r}]", ()))
+    if len(held) == chain.dof:
+        raise InvalidInput("lock holds every joint; leave one free, or use fk.")
+    return dict(sorted(held.items()))
+
+
+class Lock:
+    """A chain with some joints held."""
+
+    def __init__(self, solver: Solver, lock: Any) -> None:
+        self.whole, held = solver.chain, _held_joints(solver.chain, lock)
+        key, kept = tuple(held.items()), solver.locked_chains
+        self.chain = kept[key] = kept.pop(key, None) or locked_chain(self.whole, held)
+        if len(kept) > _KEPT_LOCKS:
+            kept.pop(next(iter(kept)), None)
+        self.held, self.values = list(held), np.array([list(held.values())])
+        self.free = [joint for joint in range(self.whole.dof) if joint not in held]
+        self._bounds = solver.model.slides[self.held], solver.bounds[True][self.held]
+
+    def _is_allowed(self, limits: bool) -> bool:
+        """Whether the held values meet the limits, onto whose winding they are turned."""
+        return not limits or bool(wind_all(*self._bounds, self.values[0].copy(), self.values)[0])
+
+    def widened(self, rows: Array) -> Array:
+        wide = np.empty((*rows.shape[:-1], self.whole.dof), dtype=rows.dtype)
+        wide[..., self.free], wide[..., self.held] = rows, self.values[0]
+        return wide
+
+    def solve(
+        self, pose: Any, method: str, limits: bool, near: Array | None, windings: bool, seed: Any
+    ) -> Solutions:
+        allowed = self._is_allowed(limits)
+        near = None if near is None or not allowed else near[self.free]
+        short = self.chain.ik(pose, method, limits, near, windings=windings, seed=seed)
+        result = replace(
+            short,
+            real=self.widened(short.real),
+            problem=_LockedProblem(self, short.problem),
+            roots=lambda: (self.widened(short.complex), short.multiplicities),
+            variables=self.whole.joint_names,
+            families=tuple(_LockedFamily(self, family) for family in short.families),
+        )
+        if allowed:
+            return result
+        return replace(
+            result,
+            real=result.real[:0],
+            residuals=result.residuals[:0],
+            families=(),
+            outside_limits=result.outside_limits + len(result) + len(result.families),
+            notes=(*result.notes, "a held value is outside its joint's limits"),
+        )
+
+    def solve_batch(self, poses: Any, limits: bool, workers: int | None) -> BatchSolutions:
+        allowed = self._is_allowed(limits)
+        batch = solve_batch(self.chain._solver, poses, limits, workers, None)
+        batch.continua = {index: self.widened(rows) for index, rows in batch.continua.items()}
+        if not allowed:
+            batch.outside_limits += batch.counts
+            batch.outside_limits[list(batch.continua)] += 1
+            batch.counts[:], batch.continua = 0, {}
+        batch.real = self.widened(batch.real)
+        batch.real[np.arange(batch.real.shape[1]) >= batch.counts[:, None]] = np.nan
+        return batch
+
+
+class _LockedProblem(Problem):
+    def __init__(self, lock: Lock, short: Problem) -> None:
+        self._lock, self._short = lock, short
+
+    def system(self) -> PolynomialSystem:
+        return self._short.system()
+
+    def refine(self, rows: Array, digits: int) -> Array:
+        import mpmath
+
+        refined = self._lock.widened(self._short.refine(rows[:, self._lock.free], digits))
+        with mpmath.workdps(digits + 10):
+            refined[:, self._lock.held] = [
+                mpmath.mpf(repr(v)) for v in self._lock.values[0].tolist()
+            ]
+        return refined
+
+    def certify(self, rows: Array) -> Certificate:
+        return self._short.certify(rows[:, self._lock.free])
+
+
+class _LockedFamily(Family):
+    def __init__(self, lock: Lock, short: Any) -> None:
+        self._lock, self._short = lock, short
+        self.dimension, self.is_real = short.dimension, short.is_real
+
+    @property
+    def moving_joints(self) -> tuple[int, ...]:
+        return tuple(self._lock.free[joint] for joint in self._short.moving_joints)
+
+    def sample(self, n: int) -> Array:
+        return self._lock.widened(self._short.sample(n))
+
+    def nearest(self, q: Any) -> Array:
+        near = finite_array(q, "q", (self._lock.whole.dof,))
+        return self._lock.widened(self._short.nearest(near[self._lock.free]))
+
+    def distance(self, q: Any) -> float:
+        model = self._lock.whole._solver.model
+        return float(np.linalg.norm(model.difference(self.nearest(q), np.asarray(q, dtype=float))))
+
+    def __repr__(self) -> str:
+        return describe_family(self.dimension, self.moving_joints)

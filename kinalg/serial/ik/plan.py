@@ -1,0 +1,89 @@
+"""Which fast solver serves an arm. It is chosen once, by numbers alone."""
+
+from __future__ import annotations
+
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kinalg.arrays import Array, wrap_angles
+from kinalg.serial.arm_problem import ROOT_BOUNDS
+from kinalg.serial.ik import slides
+from kinalg.serial.ik.model import MOST_ROOTS, Model, model_of
+from kinalg.serial.ik.regular import UNDECIDED, PoseSolver, best_attempts, confirm, solve_poses
+from kinalg.serial.ik.tolerances import CLOSURE, PENCIL_GROWTH, PENCIL_ROUNDING
+
+if TYPE_CHECKING:
+    from kinalg.serial.chain import Chain
+
+#: Added joints that must turn by more than this show that a short arm misses a pose.
+_CLEAR_MISS = 0.02
+
+
+class Plan:
+    """The fast solvers of a chain of up to six joints. A shorter one is padded to six."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self.model = chain, model_of(chain)
+
+    @cached_property
+    def six(self) -> Model:
+        return self.model.padded()
+
+    @cached_property
+    def six_chain(self) -> Chain:
+        if self.chain.dof == 6:
+            return self.chain
+        return type(self.chain).from_links(self.six.links, self.six.joints)
+
+    @cached_property
+    def root_bound(self) -> int:
+        """The most isolated solutions that `six` can have."""
+        return ROOT_BOUNDS.get(int(self.six.slides.sum()), 0)
+
+    @cached_property
+    def attempts(self) -> Array:
+        return best_attempts(self.six)
+
+    @cached_property
+    def by_eigenvalues(self) -> PoseSolver:
+        solver: PoseSolver
+        if slides.serves(self.six):
+            solver = partial(_solve_with_slides, self.six)
+        else:
+            solver = partial(solve_poses, *self.six, self.attempts)
+        return solver if self.chain.dof == 6 else partial(_solve_padded, solver)
+
+    @cached_property
+    def fastest(self) -> tuple[str, PoseSolver]:
+        """The name of the method, and its solver."""
+        from kinalg.serial.ik.closed import closed_solver
+
+        closed = closed_solver(self.chain) if self.chain.dof == 6 else None
+        return ("closed form", closed) if closed else ("eigen", self.by_eigenvalues)
+
+
+def _solve_with_slides(model: Model, poses: Array, real: Array, counts: Array) -> None:
+    roots, growth = slides.candidates(model, poses)
+    imaginary = np.abs(roots[..., ~model.slides].imag)
+    are_real = ~imaginary.any(axis=-1)
+    are_complex = imaginary.min(axis=-1) > 8 * (PENCIL_ROUNDING * growth[:, None]) ** 0.25
+    order = np.argsort(~are_real, axis=1, kind="stable")[..., None]
+    real[:, : roots.shape[1]] = np.take_along_axis(roots.real, order, axis=1)
+    decided = (are_real | are_complex).all(axis=1) & (growth < PENCIL_GROWTH)
+    counts[:] = np.where(decided, are_real.sum(axis=1), UNDECIDED)
+    confirm(*model, poses, real, counts)
+
+
+def _solve_padded(solver: PoseSolver, poses: Array, real: Array, counts: Array) -> None:
+    """Keep the solutions of the padded arm in which the added joints rest."""
+    dof, padded = real.shape[-1], np.zeros((len(poses), MOST_ROOTS, 6))
+    solver(poses, padded, counts)
+    padded[np.arange(MOST_ROOTS) >= counts[:, None]] = 1
+    added = np.abs(wrap_angles(padded[..., dof:])).max(axis=-1)
+    resting = added < CLOSURE / 30
+    order = np.argsort(~resting, axis=1, kind="stable")[..., None]
+    real[:] = np.take_along_axis(padded[..., :dof], order, axis=1)
+    decided = (counts != UNDECIDED) & (resting | (added > _CLEAR_MISS)).all(axis=1)
+    counts[:] = np.where(decided, resting.sum(axis=1), UNDECIDED)

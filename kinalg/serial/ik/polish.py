@@ -1,0 +1,58 @@
+"""From approximate joint values to distinct real solutions."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.serial.ik.model import model_of
+from kinalg.serial.ik.target import Target, first_of_each
+from kinalg.serial.ik.tolerances import CLOSURE, REGULAR, ROUNDING, SAME_ROOT
+
+if TYPE_CHECKING:
+    from kinalg.serial.chain import Chain
+
+#: The farthest that rounding scatters the copies of one multiple root.
+_SCATTER = 0.05
+
+
+def polish(chain: Chain, pose: Array, starts: Array) -> Array:
+    """The distinct real solutions that the rows of ``starts`` lead to; other rows are dropped.
+
+    A multiple root comes once. Points of a continuum come as they fall.
+    """
+    target = Target(model_of(chain), pose)
+    return distinct(target, *solutions_from(target, starts, CLOSURE))
+
+
+def solutions_from(target: Target, starts: Array, tolerance: float) -> tuple[Array, Array]:
+    """Points within ``tolerance`` of the pose, best first and not repeated, and their errors."""
+    points, errors = target.settled(starts, hold=False)
+    # A long slide leaves as much more rounding error.
+    errors /= np.abs(points / target.size * target.model.slides).max(axis=1, initial=1.0)
+    order = np.argsort(errors)[: np.count_nonzero(errors <= tolerance)]
+    kept = order[first_of_each(target.distances(points[order], points[order]) < SAME_ROOT)]
+    return points[kept], errors[kept]
+
+
+def are_regular(target: Target, points: Array, errors: Array) -> Array:
+    """Which solutions are simple and isolated beyond doubt."""
+    least = target.singular_values(points)[0][:, -1]
+    return np.asarray((least > REGULAR) & (least * least > 100 * errors))
+
+
+def distinct(target: Target, points: Array, errors: Array) -> Array:
+    """One of each group of solutions with no rise of the pose error between them."""
+    close = target.distances(points, points) < _SCATTER
+    first, second = np.nonzero(np.triu(close, 1))
+    if len(first):
+        middles = points[first] + target.model.difference(points[second], points[first]) / 2
+        settled, between = target.settled(middles)
+        gaps = np.linalg.norm(target.offsets(points[first], points[second]), axis=1)
+        # Between two clearly distinct roots the middle slides down to one of them.
+        stayed = np.linalg.norm(target.offsets(settled, middles), axis=1) < gaps / 4 + SAME_ROOT
+        level = between <= 2 * np.maximum(errors[first], errors[second]) + ROUNDING
+        close[first, second] = stayed & level
+    return points[first_of_each(close)]

@@ -1,0 +1,92 @@
+"""The self-motion curves of a seven-joint arm.
+
+Holding the first or the last joint at a value cuts the curves in a *slice*, whose points are
+the solutions of a six-joint arm. Curves are traced from a few slices and from random starts,
+and more are traced until the curves cross every slice as often as it has solutions.
+"""
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.geometry.pose import inverse
+from kinalg.serial import kinematics
+from kinalg.serial.ik.continua import ArmFamily, Curve
+from kinalg.serial.ik.exploring import survey
+from kinalg.serial.ik.model import MOST_ROOTS
+from kinalg.serial.ik.plan import Plan
+from kinalg.serial.ik.query import Findings, Query
+from kinalg.serial.ik.target import Target
+from kinalg.serial.ik.tolerances import CLOSURE
+
+#: Slices across each end joint, by the speed of the six-joint solver.
+_SLICES = {"closed form": 180, "eigen": 72}
+_FIRST_SLICES, _RANDOM_STARTS = 3, 24
+
+
+def solve(query: Query) -> Findings:
+    solver, rng = query.chain._solver, np.random.default_rng(query.seed or 0)
+    target, limits = Target(solver.model, query.pose), query.chain.limits
+    slicings = [_Slicing(target, plan, joint) for plan, joint in zip(solver.end_plans, (0, 6))]
+    starts = [target.random_points(_RANDOM_STARTS, rng), *(s.first_points() for s in slicings)]
+    isolated, families, finished = survey(target, np.vstack(starts), limits, CLOSURE, rng)
+    missed = np.vstack([slicing.uncrossed_points(families) for slicing in slicings])
+    for family in families:
+        missed = missed[~family.holds(missed)]
+    if len(missed):
+        more = survey(target, missed, limits, CLOSURE, rng)
+        families += more.families
+        finished &= more.finished and not len(more.isolated)
+    # A slice is declined where it touches a curve, or lies in a surface of solutions.
+    decided = max((slicing.counts >= 0).mean() for slicing in slicings) > 0.9
+    slices = sum(len(slicing.values) for slicing in slicings)
+    return Findings(
+        real=isolated,
+        complete=bool(finished and decided),
+        roots=(isolated + 0j, np.ones(len(isolated), dtype=int)),
+        families=families,
+        notes=[
+            f"the curves hold every solution of {slices} slices across the first and last joint"
+            if finished and decided
+            else "the curves come from a search that could not be checked at this pose"
+        ],
+    )
+
+
+class _Slicing:
+    """The solutions at evenly spaced values of one end joint."""
+
+    def __init__(self, target: Target, plan: Plan, joint: int) -> None:
+        name, solver = plan.fastest
+        self.target, self.joint, count = target, joint, _SLICES[name]
+        self.span = 2 * (target.size if target.model.slides[joint] else np.pi)
+        # Off the round angles, at which slices are special.
+        self.values = self.span * ((np.arange(count) + 0.37) / count - 0.5)
+        base, tool = target.model.links[0], target.model.links[-1]
+        around = np.array([base, inverse(base)] if joint == 0 else [inverse(tool), tool])
+        undo = kinematics.tool_pose(around, target.model.joints[joint], -self.values[:, None])
+        poses = np.ascontiguousarray(undo @ target.pose if joint == 0 else target.pose @ undo)
+        self.real, self.counts = np.empty((count, MOST_ROOTS, 6)), np.empty(count, dtype=np.int64)
+        solver(poses, self.real, self.counts)
+
+    def _points(self, slices: Array) -> Array:
+        which, row = np.nonzero(np.arange(MOST_ROOTS) < self.counts[slices, None])
+        return np.insert(self.real[slices[which], row], self.joint, self.values[slices[which]], 1)
+
+    def first_points(self) -> Array:
+        filled = np.flatnonzero(self.counts > 0)
+        return self._points(filled[:: len(filled) // _FIRST_SLICES + 1])
+
+    def uncrossed_points(self, families: list[ArmFamily]) -> Array:
+        """The points of each slice that has more of them than the curves have crossings."""
+        count = len(self.values)
+        crossings = np.zeros(count, dtype=int)
+        for curve in (family for family in families if isinstance(family, Curve)):
+            (points,) = curve.pieces()
+            below = np.floor((points[:, self.joint] - self.values[0]) * count / self.span)
+            low, high = np.sort([below[:-1], below[1:]], axis=0).astype(int)
+            passed = low[:, None] + np.arange(1, (high - low).max(initial=0) + 1)
+            passed = passed[passed <= high[:, None]]
+            if self.target.model.slides[self.joint]:
+                passed = passed[(passed >= 0) & (passed < count)]
+            crossings += np.bincount(passed % count, minlength=count)
+        return self._points(np.flatnonzero(self.counts > crossings))

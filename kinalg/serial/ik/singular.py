@@ -1,0 +1,109 @@
+"""Inverse kinematics at any pose: multiple roots, continua, and pencils that are singular.
+
+The ends of a homotopy from a general arm account for every isolated root. The real solutions
+and continua are then found from those ends and from random starts.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.numeric.display import counted
+from kinalg.numeric.solutions import Roots
+from kinalg.serial.ik.complex_roots import full_set_of_roots
+from kinalg.serial.ik.exploring import Survey, survey
+from kinalg.serial.ik.plan import Plan
+from kinalg.serial.ik.query import Findings, Query
+from kinalg.serial.ik.target import Target, first_of_each
+from kinalg.serial.ik.tolerances import CLOSURE, CONTINUUM, REGULAR
+
+_RANDOM_STARTS = 64
+#: Path ends this close to each other or to a real solution belong to one root.
+_SAME_END = 1e-3
+#: A short arm may miss a pose by this many times the change that made its rotation orthogonal.
+_ROUNDING_SLACK = 20
+
+
+class Ends(NamedTuple):
+    points: Array
+    regular: Array
+    isolated: Array
+    at_infinity: int
+    failed: int
+
+
+def ends_of(plan: Plan, pose: Array, seed: int | None) -> Ends:
+    """A complex point of ``plan.six`` for each root of a general arm, or why there is none."""
+    roots = full_set_of_roots(plan, pose)
+    if roots is not None or not plan.root_bound:
+        roots = np.empty((0, 6), dtype=complex) if roots is None else roots
+        return Ends(roots, *np.ones((2, len(roots)), dtype=bool), 0, 0)
+    try:
+        from kinalg.serial.ik.homotopy import path_ends
+    except ImportError:
+        return Ends(np.empty((0, 6), dtype=complex), *np.ones((2, 0), dtype=bool), 0, 16)
+    return path_ends(plan.six_chain, pose, seed)
+
+
+def findings_from_ends(query: Query, ends: Ends) -> Findings:
+    """The real solutions, continua and complex roots that a set of path ends stands for."""
+    plan, rng = query.chain._solver.plan, np.random.default_rng(query.seed or 0)
+    target = Target(plan.model, query.pose)
+    starts = np.vstack(
+        [ends.points.real[:, : target.dof], target.random_points(_RANDOM_STARTS, rng)]
+    )
+    # Only a pose on its own surface can be met by fewer than six joints.
+    slack = max(CONTINUUM, _ROUNDING_SLACK * query.projection) if target.dof < 6 else CLOSURE
+    found = survey(target, starts, query.chain.limits, slack, rng)
+    roots, multiplicities = merged_roots(target, ends, found)
+    notes = _doubts(ends, found, plan.root_bound)
+    complete = not notes
+    if (multiple := int((multiplicities[: len(found.isolated)] > 1).sum())) > 0:
+        notes.append(f"singular pose: {counted(multiple, 'multiple root')}, each listed once")
+    if target.dof < 6 and not len(found.isolated) and not found.families:
+        miss = target.settled(starts)[1].min()
+        notes.append(f"{counted(target.dof, 'joint')} can come within {miss:.1e} of this pose")
+    return Findings(
+        real=found.isolated,
+        complete=complete,
+        roots=(roots, multiplicities),
+        families=found.families,
+        notes=notes,
+        details={"at_infinity": ends.at_infinity, "failed": ends.failed},
+    )
+
+
+def _doubts(ends: Ends, found: Survey, bound: int) -> list[str]:
+    doubts = []
+    if ends.failed:
+        doubts.append(f"{counted(ends.failed, 'path')} from a general arm failed")
+    if not found.finished or len(found.isolated) > max(bound, 2):
+        doubts.append("a continuum of solutions could not be traced to its end")
+    return doubts
+
+
+def merged_roots(target: Target, ends: Ends, found: Survey) -> Roots:
+    """The isolated real solutions, then the other isolated ends, each with its count of paths."""
+    dof, real = target.dof, found.isolated
+    resting = (np.abs(np.sin(ends.points[:, dof:] / 2)) < _SAME_END).all(axis=1)
+    points, isolated = ends.points[resting, :dof], ends.isolated[resting]
+    gaps = np.abs(target.offsets(points[:, None], real[None])).max(axis=-1, initial=0)
+    counts, unclaimed = np.ones(len(real), dtype=int), np.ones(len(points), dtype=bool)
+    if len(real):
+        unclaimed = gaps.min(axis=1) > _SAME_END
+        paths = np.bincount(gaps.argmin(axis=1)[~unclaimed], minlength=len(real))
+        singular = target.singular_values(real)[0][:, -1] < 10 * REGULAR
+        counts = np.where(singular, np.maximum(paths, 1), 1)
+    not_real = np.abs(points.imag / target.units).max(axis=1, initial=0) > REGULAR
+    others = points[unclaimed & isolated & not_real]
+    close = np.abs(target.offsets(others[:, None], others[None])).max(axis=-1, initial=0)
+    regular = ends.regular[resting][unclaimed & isolated & not_real]
+    close = (close < np.where(regular, REGULAR, _SAME_END)[:, None]) | np.eye(
+        len(others), dtype=bool
+    )
+    kept = first_of_each(close)
+    roots = target.model.difference(np.vstack([real, others[kept]]) + 0j, np.zeros(dof))
+    return roots, np.concatenate([counts, close[kept].sum(axis=1)])

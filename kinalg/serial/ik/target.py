@@ -1,0 +1,85 @@
+"""An arm and a pose, and the local questions that solvers ask about points in joint space."""
+
+import math
+
+import numpy as np
+
+from kinalg._compile import kernel
+from kinalg.arrays import Array
+from kinalg.numeric.rows import WIDTH
+from kinalg.serial.ik.model import Model
+from kinalg.serial.ik.newton import JACOBIAN, pose_errors, settle_all
+from kinalg.serial.ik.tolerances import FLAT
+
+
+class Target:
+    """The equation fk(q) = pose. Points are rows of joint values.
+
+    Attributes
+    ----------
+    size : float
+        The length against which position errors are measured.
+    units : ndarray
+        What counts as a distance of 1 in each joint: a radian, or the size.
+    """
+
+    def __init__(self, model: Model, pose: Array) -> None:
+        self.model, self.pose, self.dof = model, np.array(pose, order="C"), len(model.slides)
+        distance = float(np.linalg.norm(pose[:3, 3] - model.links[0, :3, 3]))
+        self.size = max(model.reach, distance) if model.slides.any() else model.reach
+        self.units = np.where(model.slides, self.size, 1.0)
+
+    def offsets(self, points: Array, origins: Array) -> Array:
+        """``points - origins`` in `units`, with each angle taken the short way round."""
+        return self.model.difference(points, origins) / self.units
+
+    def distances(self, points: Array, origins: Array) -> Array:
+        """The table of distances from each of ``points`` to each of ``origins``."""
+        scaled = (np.ascontiguousarray(rows / self.units) for rows in (points, origins))
+        return np.asarray(_distances(self.model.slides, *scaled))
+
+    def settled(self, starts: Array, hold: bool = True) -> tuple[Array, Array]:
+        """Points moved to solutions by `kinalg.serial.ik.newton.settle`, and their errors."""
+        points = np.array(starts, dtype=float, order="C").reshape(-1, self.dof)
+        return points, settle_all(*self.model, self.pose, points, hold)
+
+    def singular_values(self, points: Array) -> tuple[Array, Array]:
+        """At each point a singular value for each joint, falling, and their directions as rows."""
+        systems = np.zeros((len(points), 6, WIDTH))
+        pose_errors(*self.model, self.pose, np.array(points, order="C"), systems)
+        _, values, directions = np.linalg.svd(systems[:, :, JACOBIAN : JACOBIAN + self.dof])
+        missing = np.zeros((len(points), self.dof - values.shape[1]))
+        return np.hstack([values, missing]), directions
+
+    def along_continuum(self, points: Array, steps: Array) -> Array:
+        """The part of each step (k, m, dof) that does not move the tool from its point (k, dof)."""
+        values, directions = self.singular_values(points)
+        flat = directions * (values < FLAT)[..., None]
+        return np.asarray(steps @ flat.mT @ flat)
+
+    def random_points(self, count: int, rng: np.random.Generator) -> Array:
+        spans = np.where(self.model.slides, self.size, np.pi)
+        return spans * rng.uniform(-1, 1, (count, self.dof))
+
+
+@kernel
+def _distances(slides: Array, points: Array, origins: Array) -> Array:
+    table = np.zeros((len(points), len(origins)))
+    for i in range(len(points)):
+        for j in range(len(origins)):
+            square = 0.0
+            for k in range(len(slides)):
+                gap = points[i, k] - origins[j, k]
+                gap -= 0.0 if slides[k] else 2 * math.pi * np.rint(gap * (0.5 / math.pi))
+                square += gap * gap
+            table[i, j] = math.sqrt(square)
+    return table
+
+
+def first_of_each(close: Array) -> Array:
+    """Indices of the rows that are close to no earlier row that was kept."""
+    kept = np.ones(len(close), dtype=bool)
+    for index in np.flatnonzero(np.triu(close, 1).any(axis=1)):
+        if kept[index]:
+            kept[index + 1 :] &= ~close[index, index + 1 :]
+    return np.flatnonzero(kept)

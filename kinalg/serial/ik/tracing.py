@@ -1,0 +1,91 @@
+"""The compiled tracer of a curve of solutions.
+
+It predicts along the last chord and corrects by least squares, so it needs no tangent, and
+follows curves along which the arm is singular in a second way too.
+"""
+
+import math
+
+import numpy as np
+
+from kinalg._compile import kernel, subkernel
+from kinalg.arrays import Array
+from kinalg.numeric.rows import WIDTH
+from kinalg.serial.ik.newton import damped_step, linearise, settle
+from kinalg.serial.ik.tolerances import CONTINUUM, HOLDING
+
+#: How a trace ends: back at its start, past the bound on slides, at a cusp, where the pose
+#: error grew past `CONTINUUM`, or with its array full.
+CLOSED, UNBOUNDED, STALLED, FADED, FULL = range(5)
+
+_FIRST_STEP, LONGEST_STEP, _SHORTEST_STEP = 0.02, 0.15, 1e-6
+#: The step with which a crossing of two branches is passed.
+_CROSSING_STEP = 1e-5
+#: The largest correction, as a share of the step.
+_BEND = 0.12
+
+
+@subkernel(_nrt=False)
+def _passes_start(slides: Array, units: Array, points: Array, count: int) -> bool:
+    """Whether the last chord runs through the first point, in the direction of the first chord."""
+    along, square, chord, heading = 0.0, 0.0, 0.0, 0.0
+    for k in range(len(slides)):
+        gap = points[0, k] - points[count - 2, k]
+        if not slides[k]:
+            gap -= 2 * math.pi * np.rint(gap / (2 * math.pi))
+        gap, step = gap / units[k], (points[count - 1, k] - points[count - 2, k]) / units[k]
+        along, square, chord = along + gap * step, square + gap * gap, chord + step * step
+        heading += step * (points[1, k] - points[0, k]) / units[k]
+    return heading > 0 and 0 < along <= chord and square - along * along / chord < 1e-3 * chord
+
+
+@kernel
+def trace(
+    links: Array,
+    slides: Array,
+    size: float,
+    units: Array,
+    pose: Array,
+    direction: Array,
+    simple: bool,
+    bound: float,
+    points: Array,
+) -> tuple[int, int]:
+    """Fill ``points`` from its first row on, along a unit ``direction``: (count, ending).
+
+    On a ``simple`` curve the Jacobian loses one rank only, and steps shorten where it nearly
+    loses a second: there another branch comes close, and a long step would jump onto it.
+    """
+    system, dof = np.zeros((WIDTH, WIDTH)), len(slides)
+    count, step, volume, error = np.intp(1), _FIRST_STEP, 0.0, 0.0
+    while count < len(points):
+        last, q = points[count - 1], points[count]
+        for k in range(dof):
+            q[k] = last[k] + step * direction[k] * units[k]
+        reached = settle(links, slides, size, pose, q, np.bool_(True), system)
+        correction, chord, farthest = 0.0, 0.0, 0.0
+        for k in range(dof):
+            moved = (q[k] - last[k]) / units[k]
+            miss = moved - step * direction[k]
+            correction, chord = correction + miss * miss, chord + moved * moved
+            farthest = max(farthest, abs(q[k]) if slides[k] else 0.0)
+        correction, chord = math.sqrt(correction), math.sqrt(chord)
+        if not (reached <= CONTINUUM and correction <= _BEND * step):
+            if step < _SHORTEST_STEP:
+                return count, FADED if error > CONTINUUM / 4 else STALLED
+            step /= 2
+            continue
+        count, error = count + 1, reached
+        for k in range(dof):
+            direction[k] = (q[k] - last[k]) / units[k] / chord
+        if count > 3 and _passes_start(slides, units, points, count):
+            return count - 1, CLOSED
+        if farthest > bound:
+            return count, UNBOUNDED
+        step = min(LONGEST_STEP, step * (1.5 if correction < _BEND * step / 3 else 1.0))
+        if simple:
+            linearise(links, slides, size, pose, q, system)
+            before, volume = volume, damped_step(slides, size, HOLDING, q, system)[1]
+            if volume < before:
+                step = min(step, max(_CROSSING_STEP, 0.5 * chord * volume / (before - volume)))
+    return count, FULL
