@@ -9,7 +9,7 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-_SUBMODULES = ("catalog", "errors", "geometry", "loops", "plot", "synthesis")
+_SUBMODULES = ("catalog", "errors", "geometry", "loops", "plot", "redundant", "synthesis")
 
 _HOMES = {
     "Chain": "serial.chain",
