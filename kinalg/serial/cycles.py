@@ -7,7 +7,7 @@ Bombín's, of which the first only touches zero.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,29 +55,12 @@ class Cycle(NamedTuple):
     @property
     def length(self) -> float:
         """The summed length of the links, with the last and the first as one."""
-        if not self.joints:
-            return float(np.linalg.norm(self.links[0, :3, 3]))
         return float(np.linalg.norm(self.rolled().links[:, :3, 3], axis=1).sum())
 
     def rolled(self) -> Cycle:
         """The same loop, begun at its first joint."""
-        if not self.joints:
-            return self
         links = [np.eye(4), *self.links[1:-1], self.links[-1] @ self.links[0]]
         return self._replace(links=np.array(links))
-
-    def held(self, values: Mapping[int, float]) -> Cycle:
-        """The loop with some unknowns fixed, and the later ones renumbered to close the gaps."""
-        links, joints, unknowns = [self.links[0]], "", []
-        for kind, unknown, link in zip(self.joints, self.unknowns, self.links[1:]):
-            if unknown in values:
-                pair = np.array([links.pop(), link])
-                link = kinematics.tool_pose(pair, kind, np.array([values[unknown]]))
-            else:
-                joints += kind
-                unknowns.append(unknown - sum(other < unknown for other in values))
-            links.append(link)
-        return Cycle(np.array(links), joints, tuple(unknowns))
 
     def errors(self, rows: Array, size: float) -> Array:
         """The largest entry of the loop's pose less I, with lengths in ``size``, for each row."""
@@ -102,8 +85,6 @@ def signed_closure(cycle: Cycle, count: int, size: float) -> Block:
 
 def scalar_closure(cycle: Cycle, count: int, size: float) -> Block:
     """Bombín's equations 4 and 2 for the loop's n-bar form."""
-    if not cycle.joints:
-        return signed_closure(cycle, count, size)
     bars = NBar.from_dh(**dh_table(cycle.links), joints=cycle.joints)
     require_net(4, 3 ** len(cycle.joints))
     equations = np.array([bars.control_points("power"), *bars.translation_points("power") / size])
@@ -144,19 +125,20 @@ class Closure:
     def __init__(self, cycles: Sequence[Cycle], joints: str, limits: Array) -> None:
         self.cycles, self.slides = cycles, np.array([kind == "P" for kind in joints])
         strokes = np.abs(limits[self.slides][np.isfinite(limits[self.slides])])
-        self.size = max(cycle.length for cycle in cycles) or strokes.max(initial=0) or 1.0
+        # A loop far from the origin has rounding errors to match, however short its links are.
+        lengths = [max(cycle.length, np.abs(cycle.links[:, :3, 3]).max()) for cycle in cycles]
+        self.size = float(max(lengths) or strokes.max(initial=0) or 1.0)
         self._signed = [signed_closure(cycle, len(joints), self.size) for cycle in cycles]
         #: Whether every solution is proven to lie in the region, though slides have no limits.
         self.is_bounded, ranges = self._ranges(np.array(limits))
-        self.axes = self._axes(ranges)
-        self.region = Region(self.axes)
+        self.region = self._region(ranges)
 
     def forms(self, equations: str = "signed") -> Forms:
         require_choice("equations", equations, EQUATIONS)
         blocks = self._signed
         if equations == "scalar":
-            blocks = [scalar_closure(cycle, len(self.axes), self.size) for cycle in self.cycles]
-        return pack([*map(_independent, blocks), *pinning_blocks(self.axes)])
+            blocks = [scalar_closure(cycle, len(self.slides), self.size) for cycle in self.cycles]
+        return pack([*map(_independent, blocks), *pinning_blocks(self.region)])
 
     def solve(self, equations: str = "signed", **options: Any) -> Isolation:
         """All real solutions. ``options`` go to `isolate`."""
@@ -172,8 +154,9 @@ class Closure:
             found.notes.append(f"slides were searched up to {reach:.3g} only; give them limits.")
         return found
 
-    def _axes(self, ranges: Array) -> list[Axis]:
-        return [Axis(*pair, 0.0 if slide else TURN) for pair, slide in zip(ranges, self.slides)]
+    def _region(self, ranges: Array) -> Region:
+        periods = np.where(self.slides, 0.0, TURN)
+        return Region([Axis(*values) for values in np.column_stack([ranges, periods])])
 
     def _ranges(self, limits: Array) -> tuple[bool, Array]:
         """Finite ranges for the slides, and whether they are proven to hold every solution."""
@@ -200,8 +183,9 @@ class Closure:
         for longest in free:
             ranges = limits.copy()
             ranges[free], ranges[longest] = (-1, 1), (-1 / reach, 1 / reach)
-            region = Region(self._axes(ranges))
-            forms = pack([_far_away(block, free, longest) for block in self._signed])
+            region = self._region(ranges)
+            blocks = [_far_away(block, free, longest) for block in self._signed]
+            forms = pack(blocks + pinning_blocks(region))
             widths = region.scales / 256
             left = search(forms, region.box[None], region.periods, widths, widths, RANGE_BOXES)
             if len(left.boxes):

@@ -7,7 +7,7 @@ import numpy as np
 from kinalg._compile import subkernel
 from kinalg.arrays import Array
 from kinalg.numeric.bernstein._net import NO_HEAP
-from kinalg.numeric.bernstein._simplex import Simplex, load, minimise
+from kinalg.numeric.bernstein._simplex import Simplex, load, minimise, note_point
 from kinalg.numeric.bernstein.forms import Layout
 
 
@@ -72,23 +72,32 @@ def angle_test(layout: Layout, net: Array, allowance: Array) -> bool:
 
 @subkernel(**NO_HEAP)
 def clip(
-    layout: Layout, net: Array, allowance: Array, sizes: Array, lp: Simplex, kept: Array
+    layout: Layout,
+    net: Array,
+    allowance: Array,
+    sizes: Array,
+    lp: Simplex,
+    idle: float,
+    kept: Array,
 ) -> bool:
     """Bombín's step 2: the part of the unit box in which the hull meets zero; false if none.
 
     The equations of a block share their convex weights, which is tighter than a hull for each.
+    A side that could move by less than ``idle`` may be left where it is.
     """
     load(layout, net, allowance, sizes, lp)
+    if minimise(layout, lp, np.int64(0), 0.0, 0.0) > 0:
+        return False
     for axis in range(len(kept)):
-        if axis == 0 and minimise(layout, lp, axis, 0.0) > 0:
-            return False
-        kept[axis, 0], kept[axis, 1] = minimise(layout, lp, axis, 1.0), 1.0
-    for axis in range(len(kept)):
+        kept[axis, 0], kept[axis, 1] = 0, 1
         is_held = False
         for block in range(len(layout.degrees)):
             is_held |= layout.degrees[block, axis] > 0
-        if is_held:
-            kept[axis, 1] = -minimise(layout, lp, axis, -1.0)
+        for side in range(2 * is_held):
+            note_point(layout, lp)
+            sense = 1.0 - 2 * side
+            if sense * (lp.seen[axis, side] - side) > idle:
+                kept[axis, side] = sense * minimise(layout, lp, axis, sense, idle)
         if kept[axis, 0] > kept[axis, 1]:
             return False
     return True

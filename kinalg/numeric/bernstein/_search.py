@@ -16,6 +16,10 @@ from kinalg.numeric.bernstein.forms import Forms, Layout
 UNSEARCHED, EMPTY = -1, -2
 #: A box is clipped again, and not split, if clipping leaves less than this of its volume.
 PROGRESS = 0.4
+#: To clip less than this share off a side is not worth the work.
+IDLE = 0.1
+#: Until its rank has been sought, a box keeps this share of the resolution.
+RANK_WIDTH = 1e-2
 
 
 class Stack(NamedTuple):
@@ -117,13 +121,15 @@ def _visit(
         return EMPTY, -1
     if rules.uses_angles and angle_test(layout, net, allowance):
         return EMPTY, -1
-    if rules.clips and not clip(layout, net, allowance, stack.sizes, lp, stack.kept):
+    if rules.clips and not clip(layout, net, allowance, stack.sizes, lp, IDLE, stack.kept):
         return EMPTY, -1
     # A rank is sought before the box is so small that rounding swamps its derivatives.
     is_small = _widest(box, widths[0]) < 0
     if is_small and stack.ranks[top] < min(len(box), len(net)):
         stack.ranks[top] = max(stack.ranks[top], proven_rank(layout, net, allowance, elimination))
-    share = _shrink(layout, stack, top, widths[1]) if rules.clips else 1.0
+    share = 1.0
+    if rules.clips:
+        share = _shrink(layout, stack, top, widths, 0.0 if is_small else RANK_WIDTH)
     if share < PROGRESS and (_widest(box, widths[1]) >= 0 or not is_small):
         return again, -1
     return (stack.ranks[top], -1) if is_small else (again, _widest(box, widths[0]))
@@ -141,16 +147,17 @@ def _widest(box: Array, widths: Array) -> int:
 
 
 @subkernel(**NO_HEAP)
-def _shrink(layout: Layout, stack: Stack, top: int, finest: Array) -> float:
+def _shrink(layout: Layout, stack: Stack, top: int, widths: Array, floor: float) -> float:
     """Cut a box to what clipping kept, and return the share of its volume that is left."""
     share = 1.0
-    for axis in range(len(finest)):
+    for axis in range(len(stack.kept)):
         low, high = stack.kept[axis, 0], stack.kept[axis, 1]
         # A box of no width would have no derivatives to bound.
-        least = finest[axis] / 2 / (stack.boxes[top, axis, 1] - stack.boxes[top, axis, 0])
+        least = max(widths[1, axis] / 2, floor * widths[0, axis])
+        least /= stack.boxes[top, axis, 1] - stack.boxes[top, axis, 0]
         padding = max(least - (high - low), 0.0) / 2
         low, high = max(low - padding, 0.0), min(high + padding, 1.0)
-        if high - low < 0.98:
+        if high - low < 1 - IDLE / 2:
             _restrict(layout, stack, top, axis, low, high)
             share *= high - low
     return share

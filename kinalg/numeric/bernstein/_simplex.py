@@ -31,6 +31,8 @@ class Simplex(NamedTuple):
     inverse: Array
     basis: Array
     reduced: Array
+    #: The range in each unknown of the feasible points met so far.
+    seen: Array
     right: Array
     room: Array
     values: Array
@@ -45,7 +47,8 @@ class Simplex(NamedTuple):
         matrix = np.concatenate([np.zeros((equations, columns)), layout.couplings])
         rows = len(matrix)
         square, basis = np.empty((rows, rows)), np.empty(rows, np.int64)
-        simplex = cls(matrix, square, basis, np.empty(columns), *np.zeros((6, rows)))
+        seen = np.empty((len(layout.exponents), 2))
+        simplex = cls(matrix, square, basis, np.empty(columns), seen, *np.zeros((6, rows)))
         simplex.right[equations : equations + len(layout.degrees)] = 1
         return simplex
 
@@ -59,6 +62,8 @@ def load(layout: Layout, net: Array, allowance: Array, sizes: Array, lp: Simplex
             lp.room[row] = allowance[row] * scale
             for column in range(layout.columns[block], layout.columns[block + 1]):
                 lp.matrix[row, column] = net[row, column] * scale
+    for axis in range(len(lp.seen)):
+        lp.seen[axis, 0], lp.seen[axis, 1] = 1, 0
     for row in range(len(lp.basis)):
         lp.basis[row], lp.values[row], lp.slacks[row] = ~row, lp.right[row], np.nan
         for other in range(len(lp.basis)):
@@ -69,14 +74,16 @@ def load(layout: Layout, net: Array, allowance: Array, sizes: Array, lp: Simplex
 
 
 @subkernel(**NO_HEAP)
-def minimise(layout: Layout, lp: Simplex, axis: int, sense: float) -> float:
+def minimise(layout: Layout, lp: Simplex, axis: int, sense: float, idle: float) -> float:
     """A lower bound on ``sense`` times an unknown, in the unit box.
 
     A sense of 0 seeks a feasible point instead; a positive bound then shows that there is none.
+    The work ends early if the bound cannot pass the side of the box by more than ``idle``.
     """
     costs, best = layout.abscissae[axis], min(sense, 0.0)
+    useless = best + idle
     for _ in range(STEPS_A_ROW * len(lp.basis)):
-        if _find_duals(lp, costs, sense) <= best + GAIN * abs(sense):
+        if _find_duals(lp, costs, sense) <= max(best, useless) + GAIN * abs(sense):
             break
         bound, entering, gain = _price(layout, lp, costs, sense)
         if bound > best:
@@ -84,6 +91,20 @@ def minimise(layout: Layout, lp: Simplex, axis: int, sense: float) -> float:
         if gain <= GAIN or (sense == 0 and best > 0) or not _step(lp, entering, sense == 0):
             break
     return best
+
+
+@subkernel(**NO_HEAP)
+def note_point(layout: Layout, lp: Simplex) -> None:
+    """Widen ``lp.seen`` to hold the point of the hull at which the simplex stands."""
+    for axis in range(len(lp.seen)):
+        place = 0.0
+        for row, member in enumerate(lp.basis):
+            if member >= 0:
+                place += lp.values[row] * layout.abscissae[axis, member]
+        lp.seen[axis, 0], lp.seen[axis, 1] = (
+            min(lp.seen[axis, 0], place),
+            max(lp.seen[axis, 1], place),
+        )
 
 
 @subkernel(**NO_HEAP)

@@ -45,19 +45,24 @@ def _walks(forms: Forms, region: Region, points: Array, nudges: Array) -> Array:
 
 
 def local_dimensions(forms: Forms, region: Region, points: Array) -> Array:
-    """In how many directions the solutions spread around each of some solutions."""
+    """In how many directions the solutions spread beside each of some solutions."""
+    # Where curves cross they span a plane, so step aside first.
+    offsets, moved = _nudged(forms, region, points, STRIDE)
+    aside = moved[np.arange(len(points)), np.linalg.norm(offsets, axis=2).argmax(axis=1)]
+    offsets, _ = _nudged(forms, region, aside, STRIDE / 50)
+    return (np.linalg.svd(offsets, compute_uv=False) > 0.5).sum(axis=1)
+
+
+def _nudged(forms: Forms, region: Region, points: Array, reach: float) -> tuple[Array, Array]:
+    """Solutions near opposite steps along each axis of a general frame: offsets, and points."""
     count, unknowns = points.shape
-    reach = STRIDE / 20 * region.units(points)[:, None]
-    # Opposite nudges along each axis of a fixed, general frame.
+    steps = reach * region.units(points)[:, None]
     frame = np.linalg.qr(np.random.default_rng(0).normal(size=(unknowns, unknowns)))[0]
-    starts = points[:, None] + reach * np.concatenate([frame, -frame])
+    starts = points[:, None] + steps * np.concatenate([frame, -frame])
     moved = project(forms, region, starts.reshape(-1, unknowns))
-    offsets = (moved.points.reshape(starts.shape) - points[:, None]) / reach
-    offsets *= moved.solved.reshape(count, 2 * unknowns, 1)
-    # On a smooth piece the offsets are those of a projector, whose trace is its rank. Where
-    # branches cross they span too many directions, but their squares still sum to less.
-    spanned = (np.linalg.svd(offsets, compute_uv=False) > 0.3).sum(axis=1)
-    return np.minimum(spanned, ((offsets**2).sum(axis=(1, 2)) / 2 + 0.05).astype(int))
+    solved = moved.solved.reshape(count, 2 * unknowns, 1)
+    ends = np.where(solved, moved.points.reshape(starts.shape), points[:, None])
+    return (ends - points[:, None]) / steps, ends
 
 
 class BoxCover(Family):

@@ -124,15 +124,15 @@ def half_angle_form(degree: int, cosine_power: int, sine_power: int) -> Array:
     return form
 
 
-def pinning_blocks(axes: Sequence[Axis]) -> list[Block]:
+def pinning_blocks(region: "Region") -> list[Block]:
     """An equation for each range of no width, so that no family seems to run along it."""
     blocks = []
-    for index, (lower, upper, period) in enumerate(axes):
-        if lower == upper:
-            half = np.pi * lower / period if period else 0.0
-            line = np.array([-np.sin(half), np.cos(half)] if period else [-lower, 1.0])
-            shape = [2 if axis == index else 1 for axis in range(len(axes))]
-            blocks.append(Block(line.reshape(1, *shape), ROUNDING if period else 0.0))
+    for index in np.flatnonzero(region.pinned):
+        value, period = region.lower[index], region.periods[index]
+        half = np.pi * value / period if period else 0.0
+        line = np.array([-np.sin(half), np.cos(half)] if period else [-value, 1.0])
+        shape = [2 if axis == index else 1 for axis in range(len(region.periods))]
+        blocks.append(Block(line.reshape(1, *shape), ROUNDING * (1 + abs(half)) * bool(period)))
     return blocks
 
 
@@ -144,19 +144,22 @@ class Region:
         half = self.periods / 2
         self.closed = (half > 0) & (upper - lower >= self.periods * (1 - 4 * ROUNDING))
         centred = self.closed & (lower <= -half) & (upper >= half)
-        lower = np.where(centred | (self.closed & np.isinf(lower)), -half, lower)
+        lower = np.where(self.closed & np.isinf(lower), np.fmin(upper, half) - 2 * half, lower)
+        lower = np.where(centred, -half, lower)
         self.lower, self.upper = lower, np.where(self.closed, lower + self.periods, upper)
         self.magnitudes = np.maximum(np.abs(self.lower), np.abs(self.upper))
-        widths = self.upper - self.lower
+        #: Ranges of no width. `pinning_blocks` has their equations.
+        self.pinned = self.lower == self.upper
         #: What a resolution is a fraction of.
-        self.scales = np.where(widths > 0, widths, np.maximum(self.magnitudes, 1))
+        self.scales = np.where(self.pinned, np.maximum(self.magnitudes, 1), self.upper - self.lower)
         #: The period of each axis that is a whole circle, else 0.
         self.circles = self.periods * self.closed
 
     @property
     def box(self) -> Array:
-        """A row (lower, upper) for each unknown."""
-        return np.stack([self.lower, self.upper], axis=-1)
+        """A row (lower, upper) for each unknown, with room for derivatives where it is pinned."""
+        room = 1e-3 * self.pinned * self.scales
+        return np.stack([self.lower - room, self.upper + room], axis=-1)
 
     def units(self, points: Array) -> Array:
         """The size of a change that matters at each point, however large the region is."""
@@ -176,4 +179,4 @@ class Region:
     def holds(self, points: Array, margin: Array | float = 0.0) -> Array:
         """Whether each point lies in the region."""
         within = (points >= self.lower - margin) & (points <= self.upper + margin)
-        return (within | self.closed).all(axis=-1)
+        return (within | self.closed | self.pinned).all(axis=-1)

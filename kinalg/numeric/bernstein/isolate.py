@@ -18,6 +18,7 @@ from kinalg.numeric.bernstein.components import components
 from kinalg.numeric.bernstein.cover import BoxCover, lies_on_continuum, local_dimensions
 from kinalg.numeric.bernstein.forms import Forms, Region
 from kinalg.numeric.bernstein.search import search
+from kinalg.numeric.system_problem import ORDER_DECIMALS
 
 MAX_BOXES = 300_000
 #: Shares of the region: clipping ends at the first, and the finest search at the second.
@@ -78,6 +79,11 @@ def isolate(
         pending = sorter.refine(pending, resolution, test)
         resolution /= REFINEMENT
     return sorter.result()
+
+
+def in_order(rows: Array) -> Array:
+    """Rows sorted so that rounding does not decide their order."""
+    return rows[np.lexsort(rows.round(ORDER_DECIMALS).T[::-1])] + 0.0
 
 
 class _Sorter:

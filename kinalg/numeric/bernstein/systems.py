@@ -22,9 +22,9 @@ from kinalg.numeric.bernstein.forms import (
     pinning_blocks,
     require_net,
 )
-from kinalg.numeric.bernstein.isolate import MAX_BOXES, Isolation, isolate
+from kinalg.numeric.bernstein.isolate import MAX_BOXES, Isolation, in_order, isolate
 from kinalg.numeric.solutions import Roots, Solutions
-from kinalg.numeric.system_problem import ORDER_DECIMALS, SystemProblem
+from kinalg.numeric.system_problem import SystemProblem
 
 if TYPE_CHECKING:
     from kinalg.algebra.system import PolynomialSystem
@@ -76,9 +76,8 @@ def solve_in_box(
     """
     problem = SystemProblem(system)
     system = problem.system()
-    axes = _axes(system, box)
-    region = Region(axes)
-    forms = pack(system_blocks(system, region) + pinning_blocks(axes))
+    region = Region(_axes(system, box))
+    forms = pack(system_blocks(system, region) + pinning_blocks(region))
     found = isolate(forms, region, resolution=resolution, max_boxes=max_boxes, test=test)
 
     def all_roots() -> Roots:
@@ -98,17 +97,12 @@ def solve_in_box(
         variables=tuple(map(str, system.unknowns)),
         families=tuple(found.families),
         notes=(*found.notes, *_scope(found)),
-        details=found.details | {"box": region.box},
+        details=found.details,
     )
 
 
 def _scope(found: Isolation) -> list[str]:
     return ["only the box was searched."] if found.complete else []
-
-
-def in_order(rows: Array) -> Array:
-    """Rows sorted so that rounding does not decide their order."""
-    return rows[np.lexsort(rows.round(ORDER_DECIMALS).T[::-1])] + 0.0
 
 
 def _axes(system: PolynomialSystem, box: Any) -> list[Axis]:

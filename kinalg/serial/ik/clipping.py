@@ -6,9 +6,13 @@ import numpy as np
 
 from kinalg.arrays import Array
 from kinalg.geometry.pose import inverse
+from kinalg.numeric.bernstein.cover import BoxCover
 from kinalg.serial.chain import Chain
 from kinalg.serial.cycles import Closure, Cycle
+from kinalg.serial.ik.continua import ArmFamily, Curve, Patch
+from kinalg.serial.ik.model import model_of
 from kinalg.serial.ik.query import Findings, Query
+from kinalg.serial.ik.target import Target
 from kinalg.serial.ik.tolerances import ON_LIMIT
 
 
@@ -37,7 +41,16 @@ def clip(chain: Chain, pose: Array, limits: Array | None = None, **options: Any)
     return Findings(
         real=found.roots,
         complete=found.complete,
-        families=found.families,
+        families=[part for cover in found.families for part in _arm_families(chain, pose, cover)],
         notes=found.notes,
-        details=found.details,
+        details=found.details | {"covers": found.families},
     )
+
+
+def _arm_families(chain: Chain, pose: Array, cover: BoxCover) -> list[ArmFamily]:
+    """A continuum in the form that every method of inverse kinematics gives."""
+    target = Target(model_of(chain), pose)
+    if cover.dimension == 1:
+        return [Curve(target, points) for points in cover.curves()]
+    spacing = np.linalg.norm(np.diff(cover.boxes)[..., 0] / target.units, axis=1).max()
+    return [Patch(target, cover.points, cover.dimension, spacing)]

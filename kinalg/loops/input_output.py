@@ -1,0 +1,235 @@
+"""The input-output polynomial of a mechanism with one freedom, by interpolation.
+
+At each of many inputs, all complex assemblies give a polynomial in the output, up to a factor.
+The same holds with the two joints exchanged. One polynomial in both fits them all, and what it
+leaves over shows whether to trust it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kinalg.arrays import Array, finite_array, wrap_angles
+from kinalg.errors import InvalidInput, Unsupported
+from kinalg.loops.problem import LinkageProblem
+
+if TYPE_CHECKING:
+    from kinalg.loops.linkage import Linkage
+
+#: Outputs nearer than this, on the Riemann sphere, are one.
+SAME_OUTPUT = 1e-7
+#: A fit is trusted if it leaves less than this, and any other polynomial leaves much more.
+GOOD_FIT = 1e-7
+#: Coefficients this small, beside the largest, are rounding errors.
+NEGLIGIBLE = 1e-11
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InputOutput:
+    """The polynomial that vanishes on every motion of two joints.
+
+    Its variable for a revolute joint q is ``t_q = tan(q/2)``. A slide stands for itself.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The input and the output.
+    coefficients : ndarray
+        Entry [i, j] belongs to input^i output^j. The largest is 1.
+    residual : float
+        How far the assemblies that it was fitted to, many more than it needs, are from it.
+    reliable : bool
+        Whether they determine it.
+
+    Examples
+    --------
+    Freudenstein's equation:
+
+    >>> from kinalg.loops import four_bar
+    >>> relation = four_bar(1, 3, 2, 3).input_output("q1", "q4")
+    >>> relation.degrees, relation.reliable
+    ((2, 2), True)
+    >>> (relation.coefficients * 27).round(9) + 0
+    array([[27.,  0., -5.],
+           [ 0., -16.,  0.],
+           [ 7.,  0., -9.]])
+    """
+
+    names: tuple[str, str]
+    joints: str
+    coefficients: Array
+    residual: float
+    reliable: bool
+
+    @property
+    def degrees(self) -> tuple[int, int]:
+        """The degree in the input and in the output."""
+        return len(self.coefficients) - 1, self.coefficients.shape[1] - 1
+
+    @property
+    def polynomial(self) -> Any:
+        """The polynomial as a `sympy.Poly`."""
+        import sympy as sp
+
+        names = [
+            f"t_{name}" if kind == "R" else name for name, kind in zip(self.names, self.joints)
+        ]
+        terms = {index: float(c) for index, c in np.ndenumerate(self.coefficients) if c}
+        return sp.Poly.from_dict(terms, *map(sp.Symbol, names))
+
+    def __call__(self, input: Any, output: Any) -> Array:
+        """The value at joint values, with the denominators cleared so that pi is allowed."""
+        first, second = (
+            _powers(*_pairs(finite_array(value, name), kind, 1.0), degree)
+            for value, name, kind, degree in zip(
+                (input, output), self.names, self.joints, self.degrees
+            )
+        )
+        return np.asarray(((first @ self.coefficients) * second).sum(axis=-1))
+
+    def outputs(self, input: float) -> Array:
+        """The real outputs for one input, in order."""
+        pair = _pairs(finite_array(input, "input", ()), self.joints[0], 1.0)
+        terms = _powers(*pair, self.degrees[0]) @ self.coefficients
+        roots = np.roots(terms[::-1]).astype(complex)
+        if self.joints[1] == "R":
+            # Each vanished leading term is a root at infinity, which is a half turn.
+            with np.errstate(all="ignore"):
+                roots = np.append(2 * np.arctan(roots), [np.pi] * (self.degrees[1] - len(roots)))
+        real = roots[np.abs(roots.imag) < 1e-6 * np.maximum(np.abs(roots.real), 1)].real
+        return np.sort(wrap_angles(real) if self.joints[1] == "R" else real)
+
+    def __repr__(self) -> str:
+        degrees = " and ".join(f"{d} in {name}" for d, name in zip(self.degrees, self.names))
+        head = f"input-output polynomial of degree {degrees}"
+        head += f", residual {self.residual:.0e}" + ("" if self.reliable else "; NOT RELIABLE")
+        return head + (f"\n{self._shown()} = 0" if self._is_short() else "")
+
+    def _repr_latex_(self) -> str | None:
+        import sympy as sp
+
+        return f"${sp.latex(self._shown())} = 0$" if self._is_short() and self.reliable else None
+
+    def _is_short(self) -> bool:
+        return bool(np.count_nonzero(self.coefficients) <= 25)
+
+    def _shown(self) -> Any:
+        return self.polynomial.as_expr().evalf(6)
+
+
+def input_output(linkage: Linkage, first: int, second: int) -> InputOutput:
+    """The polynomial between the joints in two columns."""
+    names = linkage.joint_names[first], linkage.joint_names[second]
+    if first == second:
+        raise InvalidInput(f"the input and the output are both {names[0]}; name two joints.")
+    linkage = _driving_part(linkage, names)
+    forward, backward = _Sections(linkage, *names), _Sections(linkage, *names[::-1])
+    degrees = backward.degree, forward.degree
+    if not any(degrees):
+        raise Unsupported(
+            f"{linkage!r} does not move with one freedom in {names[0]} or {names[1]}, even over "
+            "the complex numbers; motion() gives what assemblies it has."
+        )
+    rows = np.concatenate(
+        [forward.conditions(degrees[0]), backward.conditions(degrees[1]).transpose(0, 2, 1)]
+    )
+    _, values, vectors = np.linalg.svd(rows.reshape(len(rows), -1), full_matrices=False)
+    fitted = np.where(np.abs(vectors[-1]) > NEGLIGIBLE, vectors[-1], 0).reshape(rows.shape[1:])
+    coefficients = fitted * np.outer(forward.scales(degrees[0]), backward.scales(degrees[1]))
+    coefficients /= coefficients.flat[np.abs(coefficients).round(12).argmax()]
+    residual = float(values[-1] / values[0])
+    reliable = bool(residual < GOOD_FIT and values[-2] > 1e3 * values[-1])
+    return InputOutput(names, forward.kind + backward.kind, coefficients + 0.0, residual, reliable)
+
+
+def _driving_part(linkage: Linkage, names: tuple[str, str]) -> Linkage:
+    """A loop that ties the two joints by itself, if there is one; else the whole mechanism."""
+    from kinalg.loops.linkage import Linkage
+
+    for chain in linkage.chains if len(linkage.chains) > 1 else ():
+        if set(names) <= set(chain.joint_names) and Linkage([chain]).mobility() == 1:
+            return Linkage([chain])
+    return linkage
+
+
+def general_values(count: int, start: int = 0) -> Array:
+    """Angles that spread evenly round the circle, however many are taken, and are never round."""
+    return wrap_angles(0.7123 + np.pi * (3 - math.sqrt(5)) * np.arange(start, start + count))
+
+
+def _pairs(values: Array, kind: str, size: float) -> tuple[Array, Array]:
+    """Joint values as points (u : v) of the projective line."""
+    if kind == "R":
+        return np.cos(values / 2), np.sin(values / 2)
+    return np.ones_like(values), values / size
+
+
+def _powers(u: Array, v: Array, degree: int) -> Array:
+    k = np.arange(degree + 1)
+    return np.asarray(u)[..., None] ** (degree - k) * np.asarray(v)[..., None] ** k
+
+
+def _weights(degree: int) -> Array:
+    """With these, the powers of a unit pair are a unit vector, which keeps the fit well posed."""
+    return np.sqrt([float(math.comb(degree, k)) for k in range(degree + 1)])
+
+
+class _Sections:
+    """The values of one joint in all complex assemblies, at general values of another."""
+
+    def __init__(self, linkage: Linkage, held: str, seen: str) -> None:
+        self.linkage, self.held, self.seen = linkage, linkage.index(held), linkage.index(seen)
+        self.kind = linkage.joints[self.held]
+        self.size = max(chain.reach for chain in linkage.chains) / 2
+        self._found: list[tuple[float, Array]] = []
+        self._extend(3)
+        self.degree = Counter(len(roots) for _, roots in self._found).most_common(1)[0][0]
+
+    def _extend(self, count: int) -> None:
+        for angle in general_values(count, len(self._found)):
+            value = angle if self.kind == "R" else self.size * math.tan(0.45 * angle)
+            result, columns = LinkageProblem(self.linkage, {self.held: value}).solve()
+            if result.families:
+                raise Unsupported(
+                    f"{self.linkage!r} still moves with {self.linkage.joint_names[self.held]} "
+                    "held; an input-output polynomial needs a mechanism with one freedom."
+                )
+            values = result.complex[:, columns.index(self.seen)]
+            pairs = np.column_stack(_pairs(values, self.linkage.joints[self.seen], self.size))
+            pairs /= np.linalg.norm(pairs, axis=1, keepdims=True)
+            repeats = {
+                j
+                for i, j in combinations(range(len(pairs)), 2)
+                if abs(np.linalg.det(pairs[[i, j]])) < SAME_OUTPUT
+            }
+            self._found.append((value, np.delete(pairs, list(repeats), axis=0)))
+
+    def conditions(self, held_degree: int) -> Array:
+        """Linear conditions on the weighted coefficients, as [condition, held, seen]."""
+        self._extend(max(held_degree + 4 - len(self._found), 0))
+        rows = [np.empty((0, held_degree + 1, self.degree + 1))]
+        for value, roots in self._found:
+            if len(roots) != self.degree:
+                continue
+            section = np.ones(1, complex)
+            for u, v in roots:
+                section = np.convolve(section, [-v, u])
+            section = section / _weights(self.degree)
+            section = (section / section[np.abs(section).argmax()]).real
+            across = np.eye(len(section)) - np.outer(section, section) / (section @ section)
+            powers = _weights(held_degree) * _powers(
+                *_pairs(value, self.kind, self.size), held_degree
+            )
+            rows.append(across[:, None] * (powers / np.linalg.norm(powers))[:, None])
+        return np.concatenate(rows)
+
+    def scales(self, held_degree: int) -> Array:
+        """What turns weighted coefficients of the held joint into plain ones."""
+        unit = 1.0 if self.kind == "R" else self.size
+        return _weights(held_degree) / unit ** np.arange(held_degree + 1)
