@@ -1,0 +1,44 @@
+# Each target makes the virtual environment that it needs. Choose the interpreter with PYTHON=.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint bench notebooks derive
+
+demo: $(VENV)/has-kinalg
+	$(BIN)/kinalg demo
+
+test: $(VENV)/has-dev
+	$(BIN)/python -m pytest -n auto --dist loadfile -q
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/has-peers
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m benchmarks $(ARGS)
+
+notebooks: $(VENV)/has-notebooks
+	$(BIN)/jupyter lab notebooks
+
+derive: $(VENV)/has-kinalg
+	$(BIN)/python -m derivations
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-kinalg: setup.cfg | $(BIN)/python
+	$(INSTALL) -e .
+	touch $@
+
+$(VENV)/has-peers: benchmarks/peers.txt $(VENV)/has-dask
+	$(INSTALL) -r $<
+	touch $@
+
+# The stamp has-dev stands for the extra [dev], and so on.
+$(VENV)/has-%: setup.cfg | $(BIN)/python
+	$(INSTALL) -e '.[$*]'
+	touch $@
