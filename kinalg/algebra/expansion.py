@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, cmp_to_key
 from typing import Any
 
 import sympy as sp
@@ -66,13 +66,19 @@ def as_rational(number: fmpq) -> sp.Rational:
 
 def as_polynomial(terms: Mapping[Monomial, Any], variables: Sequence[sp.Expr]) -> sp.Expr:
     """The expanded sympy expression of terms."""
-    return sp.Add(
-        *(
-            sp.Mul(part, *(v**e for v, e in zip(variables, monomial) if e))
-            for monomial, coefficient in terms.items()
-            for part in sp.Add.make_args(coefficient)
-        )
-    )
+    powers = [sp.Mul(*(v**e for v, e in zip(variables, monomial) if e)) for monomial in terms]
+    pairs = list(zip(terms.values(), powers))
+    are_distinct_symbols = len({v for v in variables if v.is_Symbol}) == len(variables)
+    if not are_distinct_symbols or not all(isinstance(c, sp.Rational) and c.p for c, _ in pairs):
+        return sp.Add(*(sp.Mul(part, power) for c, power in pairs for part in sp.Add.make_args(c)))
+    # Nothing can combine, so sorting gives sympy's own form. Evaluating is five times slower.
+    products = [
+        power if c is sp.S.One else sp.Mul(c, *sp.Mul.make_args(power), evaluate=False)
+        for c, power in pairs
+        if power is not sp.S.One
+    ]
+    constant = [c for c, power in pairs if power is sp.S.One]
+    return sp.Add(*constant, *sorted(products, key=cmp_to_key(sp.Basic.compare)), evaluate=False)
 
 
 class Expander:

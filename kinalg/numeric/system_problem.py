@@ -94,8 +94,18 @@ class SystemProblem(Problem):
 
     @cached_property
     def _numeric_terms(self) -> list[tuple[Array, Array]]:
+        from kinalg.numeric.balls import Balls, close_fractions
+
+        balls = Balls()
+
+        def number(constant: Any) -> complex:
+            try:
+                return complex(*map(float, close_fractions(constant, balls)))
+            except OverflowError:
+                return complex(constant)
+
         return [
-            (np.array(list(terms)), np.array([complex(c) for c in terms.values()]))
+            (np.array(list(terms)), np.array(list(map(number, terms.values()))))
             for terms in self._system.terms()
             if terms
         ]

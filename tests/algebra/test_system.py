@@ -60,8 +60,14 @@ def test_other_numbers_are_exact_too(value):
     assert PolynomialSystem(["x - a"], "x", "a").subs({a: value}).equations == (x - sp.S(1) / 10,)
 
 
-def test_a_half_is_sympys_own_half():
-    assert PolynomialSystem(["x + 0.5"], "x").equations == (x + sp.S.Half,)
+@pytest.mark.parametrize(
+    "polynomial",
+    [x + sp.S.Half, sp.S.Zero, sp.S.One, -x, x * y, (x / 2 - y + a * x - 1) ** 4, (y - x) ** 3],
+)
+def test_equations_are_in_sympys_own_form(polynomial):
+    (equation,) = PolynomialSystem([polynomial], [y, x, a]).equations
+    assert equation == polynomial.expand()
+    assert sp.srepr(equation, order="none") == sp.srepr(polynomial.expand(), order="none")
 
 
 def test_algebraic_constants_stay_exact():

@@ -15,7 +15,7 @@ from kinalg.serial.closure import loop_ideal, loop_system
 def random_arm(joints, seed=0):
     rng = np.random.default_rng(seed)
     a, d = rng.uniform(0.2, 1, (2, len(joints))).round(2)
-    alpha, theta = rng.integers(10, 170, (2, len(joints)))
+    alpha, theta = rng.integers(10, 170, len(joints)), rng.choice([0, 90, 57], len(joints))
     arm = ka.Chain.from_dh(a, d, alpha, theta, joints=joints, degrees=True)
     return arm, rng.uniform(-2, 2, len(joints))
 
@@ -43,16 +43,8 @@ def test_loop_equations_vanish_at_the_planted_joints_only(joints):
 def test_square_system_is_regular_at_a_regular_solution(arm, q):
     problem = ArmProblem(arm, arm.fk(q))
     (point,) = problem.coordinates(np.array([q], dtype=float))
-    terms = [
-        (np.array(list(t)), np.array([float(c) for c in t.values()]))
-        for t in problem.system().terms()
-    ]
-
-    def values(x):
-        return np.array([c @ (x**powers).prod(axis=1) for powers, c in terms])
-
-    jacobian = np.array([values(point + 1e-20j * step).imag * 1e20 for step in np.eye(len(point))])
-    assert np.abs(values(point)).max() < 1e-13
+    values, jacobian = SystemProblem(problem.system()).linearised(point)
+    assert np.abs(values).max() < 1e-13
     assert jacobian.shape == (len(point), len(point))
     assert np.linalg.cond(jacobian) < 1e4
 
