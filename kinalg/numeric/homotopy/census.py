@@ -1,0 +1,200 @@
+"""From the ends of paths to a `Solutions`: isolated roots, components, and the verdict."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.numeric.display import counted
+from kinalg.numeric.homotopy import local
+from kinalg.numeric.homotopy.components import Component
+from kinalg.numeric.homotopy.endgame import SURVEY
+from kinalg.numeric.homotopy.ends import SAME_POINT, End, Ends, leaders_of
+from kinalg.numeric.homotopy.paths import Run
+from kinalg.numeric.homotopy.scaling import scaled
+from kinalg.numeric.homotopy.square import Combinations, solve_square
+from kinalg.numeric.homotopy.starts import start_for_components
+from kinalg.numeric.homotopy.tracker import SMALL_COORDINATE
+from kinalg.numeric.homotopy.witness import ON_SET, WitnessSet, on_sets, witness_sets
+from kinalg.numeric.solutions import Solutions
+from kinalg.numeric.system_problem import SystemProblem, solutions_from_roots
+
+if TYPE_CHECKING:
+    from kinalg.algebra.system import PolynomialSystem
+
+#: A root of more equations than unknowns must meet them to this share of the size of their
+#: terms, which forgives coefficients that were rounded to doubles. The second share earns a note.
+CONSISTENT, NEARLY_CONSISTENT = 1e-13, 1e-7
+#: Imaginary parts below this share of a coordinate are rounding: at a regular and a singular root.
+REAL_REGULAR, REAL_SINGULAR = 1e-14, 1e-10
+#: Parts below this size are zeros, seen through the rounding of a regular and a singular root.
+ZERO_REGULAR, ZERO_SINGULAR = 1e-26, 1e-15
+#: A regular root whose condition number is above this earns a note.
+ILL_CONDITIONED = 1e10
+#: A singular value below this may be zero at a point of a component.
+MAYBE_NULL = 1e-5
+#: The search for components may take this many times the paths, or the second figure if more.
+SURVEY_RATIO, SURVEY_PATHS = 20, 20_000
+
+
+class Census:
+    """What is known so far of the solutions of a system. Points are in scaled coordinates."""
+
+    def __init__(self, system: PolynomialSystem, run: Run) -> None:
+        self.problem = SystemProblem(system)
+        self.original, self.variables = system, len(self.problem.system().variables)
+        self.system = scaled(self.problem.system().terms(), self.variables)
+        # A term that is 10^-k of the others shows only when t is that much smaller.
+        depth = run.resolution.depth + self.system.decades
+        self.run = replace(run, resolution=replace(run.resolution, depth=depth, horizon=depth))
+        self.roots, self.multiplicities = np.zeros((0, self.variables), complex), np.zeros(0, int)
+        self.sets: list[WitnessSet] = []
+        self.families: list[Component] = []
+        self.notes: list[str] = []
+        self.complete = True
+
+    @property
+    def surplus(self) -> int:
+        """How many more equations there are than unknowns, not counting those that are zero."""
+        return len(self.system.polynomials) - self.variables
+
+    def doubt(self, reason: str) -> None:
+        """Record why solutions may be missing."""
+        self.complete = False
+        self.notes.append(reason)
+
+    def add_regular(self, ends: Ends) -> None:
+        """Take the regular roots, and account for the paths."""
+        if len(ends) != len(ends.regular):
+            self.notes.append(repr(ends))
+        self.complete &= not ends.failed
+        roots = ends.regular
+        if self.surplus:
+            roots = self._consistent(roots)
+        self._add(roots, np.ones(len(roots), int))
+        if len(ends) != len(ends.regular) and len(roots):
+            fragile = (local.singular_values(self.system, roots)[:, -1] < 1 / ILL_CONDITIONED).sum()
+            if fragile:
+                self.notes.append(
+                    f"{counted(fragile, 'root')} with a condition number above "
+                    f"{ILL_CONDITIONED:.0e}: if the coefficients are rounded, such a root may be "
+                    "due to the rounding alone"
+                )
+
+    def _consistent(self, roots: Array) -> Array:
+        """The roots of the squared-up system that solve all the equations."""
+        misses = self.system.residuals(roots, SMALL_COORDINATE)
+        near = (misses > CONSISTENT) & (misses <= NEARLY_CONSISTENT)
+        roots[near] = local.least_squares(self.system, roots[near], 2)
+        misses[near] = self.system.residuals(roots[near], SMALL_COORDINATE)
+        if (missed := near & (misses > CONSISTENT)).any():
+            self.notes.append(
+                f"left out: {counted(missed.sum(), 'point')} at which the equations hold only to "
+                f"{misses[missed].max():.0e}; if they are meant to agree, give exact coefficients"
+            )
+        roots = roots[misses <= CONSISTENT]
+        return roots[np.unique(leaders_of(roots, 0.0))]
+
+    def _add(self, roots: Array, multiplicities: Array) -> None:
+        self.roots = np.vstack([self.roots, roots])
+        self.multiplicities = np.concatenate([self.multiplicities, multiplicities])
+
+    def _singular(self, ends: Ends) -> tuple[Array, Array]:
+        points, counts = ends.singular()
+        if self.surplus:
+            kept = self.system.residuals(points, SMALL_COORDINATE) <= ON_SET
+            return points[kept], counts[kept]
+        return points, counts
+
+    def add_singular(self, ends: Ends, target: Combinations, meets_components: bool) -> None:
+        """Find the components, and take the singular ends that lie on none as multiple roots."""
+        points, counts = self._singular(ends)
+        clues = points if meets_components else np.vstack([points, self._survey(target, len(ends))])
+        if not len(clues):
+            return
+        coranks = (local.singular_values(self.system, clues) < MAYBE_NULL).sum(axis=1)
+        self.add_components(min(coranks.max(), self.variables - 1), 1)
+        isolated = ~on_sets(points, self.sets, self.run)
+        if lone := (isolated & (counts == 1)).sum():
+            self.doubt(f"{counted(lone, 'singular end')} on no component and with no partner")
+        if not _cycles_close(ends, points[isolated]):
+            self.doubt("the paths to a multiple root do not form whole cycles")
+        pairs = zip(points[isolated], counts[isolated])
+        self._add(points[isolated], np.array([self._multiplicity(*pair) for pair in pairs], int))
+
+    def _multiplicity(self, root: Array, paths: int) -> int:
+        """Squaring up can raise a multiplicity, so it is then measured at the root."""
+        measured = local.multiplicity(self.system, root, paths) if self.surplus else paths
+        if measured is None:
+            self.notes.append(f"the multiplicity {paths} is an upper bound")
+        return measured or paths
+
+    def _survey(self, target: Combinations, paths: int) -> Array:
+        """Singular points, among which there is one on every component."""
+        run = replace(self.run, resolution=replace(SURVEY, depth=self.run.resolution.depth))
+        start = start_for_components(target.supports(), run)
+        if start.paths > max(SURVEY_RATIO * paths, SURVEY_PATHS):
+            self.notes.append(
+                "the isolated roots are accounted for, but a continuum that no path met would "
+                f"take {start.paths:,} paths to exclude; start='total_degree' does so"
+            )
+            return self.roots[:0]
+        ends = solve_square(target, start, run)
+        if ends.failed:
+            self.doubt(f"{counted(ends.failed, 'path')} failed in the search for continua")
+        return self._singular(ends)[0]
+
+    def add_components(self, highest: int, lowest: int) -> None:
+        """Find the irreducible components of these dimensions."""
+        for dimension in range(highest, lowest - 1, -1):
+            sets, failed = witness_sets(self.system, dimension, self.sets, self.run)
+            if failed:
+                self.doubt(f"{counted(failed, 'path')} failed in dimension {dimension}")
+            self.sets += sets
+            for witness in sets:
+                parts, rest = witness.components(self.run)
+                if len(rest.points):
+                    self.doubt(f"the trace test failed in dimension {dimension}")
+                for part in [*parts, *[rest] * bool(len(rest.points))]:
+                    whole = part is not rest
+                    self.families.append(
+                        Component(part, self.system, self.problem, self.run, whole)
+                    )
+        self.families.sort(key=lambda each: (-each.dimension, each.degree, not each.is_real))
+
+    def solutions(self, bound: int | None, details: dict[str, Any]) -> Solutions:
+        """The result, in the user's unknowns."""
+        singular = (self.multiplicities > 1)[:, None]
+        sizes = np.maximum(np.abs(self.roots), np.where(singular, SMALL_COORDINATE, 0))
+        zero = np.where(singular, ZERO_SINGULAR, ZERO_REGULAR / 10.0**self.system.decades)
+        slack = np.where(singular, REAL_SINGULAR, REAL_REGULAR) * sizes + zero
+        is_real = (np.abs(self.roots.imag) <= slack).all(axis=1)
+        roots = np.where(np.abs(self.roots) <= zero, 0, self.roots)
+        if self.complete and not len(roots) and not self.families:
+            self.notes.append(
+                "the equations are inconsistent: they have no complex solution either"
+            )
+        return solutions_from_roots(
+            self.original,
+            roots * self.system.scales,
+            self.multiplicities,
+            complete=self.complete,
+            method="homotopy",
+            is_real=is_real,
+            bound=bound,
+            families=self.families,
+            notes=self.notes,
+            details=details,
+        )
+
+
+def _cycles_close(ends: Ends, roots: Array) -> bool:
+    """Whether, at each of these roots, the paths of cycle number c come in groups of c."""
+    paths = ends.where(End.SINGULAR)
+    leaders = leaders_of(np.vstack([roots, ends.points[paths]]), SAME_POINT)[len(roots) :]
+    pairs = np.column_stack([leaders, ends.cycles[paths]])[leaders < len(roots)]
+    groups, counts = np.unique(pairs, axis=0, return_counts=True)
+    return not (counts % groups[:, 1]).any()

@@ -1,0 +1,72 @@
+"""What the equations say near a point: its nearest solution, its corank and its multiplicity."""
+
+from __future__ import annotations
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.numeric.homotopy.scaling import Polynomial, Scaled
+
+#: A singular value of scaled equations below this is zero.
+NULL = 1e-8
+#: Columns of the largest Macaulay matrix that a multiplicity is computed from.
+MACAULAY_COLUMNS = 1500
+
+
+def least_squares(system: Scaled, rows: Array, iterations: int) -> Array:
+    """Gauss-Newton's method on all the equations. Real rows stay real."""
+    with np.errstate(all="ignore"):
+        for _ in range(iterations if system.polynomials else 0):
+            values, jacobians = system.linearised(rows)
+            matrix = np.concatenate([jacobians, values[..., None]], axis=2)
+            if not np.iscomplexobj(rows):
+                matrix = np.concatenate([matrix.real, matrix.imag], axis=1)
+            matrix[~np.isfinite(matrix).all(axis=(1, 2))] = 0
+            rows = rows - np.matvec(np.linalg.pinv(matrix[..., :-1], 1e-13), matrix[..., -1])
+    return rows
+
+
+def singular_values(system: Scaled, rows: Array) -> Array:
+    """Those of the Jacobian at each row, for relative changes of coordinates above 1."""
+    sizes = np.maximum(np.abs(rows), 1)
+    jacobians = system.linearised(rows)[1] * sizes[:, None]
+    return np.linalg.svd(jacobians / system.term_sizes(sizes)[..., None], compute_uv=False)
+
+
+def multiplicity(system: Scaled, root: Array, bound: int) -> int | None:
+    """The multiplicity of an isolated root, known to be at most ``bound``; None if too costly.
+
+    It is the nullity of the Macaulay matrices once that stops growing: see Dayton and Zeng,
+    "Computing the multiplicity structure in solving polynomial systems".
+    """
+    n, nullity = len(root), 1
+    monomials = [(0,) * n]
+    for order in range(1, bound):
+        lower = list(monomials)
+        choices = combinations_with_replacement(range(n), order)
+        monomials += [tuple(map(choice.count, range(n))) for choice in choices]
+        if len(monomials) > MACAULAY_COLUMNS:
+            return None
+        columns = {monomial: column for column, monomial in enumerate(monomials)}
+        series = np.array([_taylor(each, root, monomials) for each in system.polynomials])
+        matrix = np.zeros((len(lower), len(series), len(monomials)), complex)
+        for block, shift in zip(matrix, lower):
+            for k, product in enumerate((np.array(monomials) + shift).tolist()):
+                if sum(product) <= order:
+                    block[:, columns[tuple(product)]] = series[:, k]
+        rank = np.linalg.matrix_rank(matrix.reshape(-1, len(monomials)), tol=NULL)
+        if len(monomials) - rank == nullity:
+            break
+        nullity = len(monomials) - int(rank)
+    return min(nullity, bound)
+
+
+def _taylor(polynomial: Polynomial, point: Array, monomials: list[tuple[int, ...]]) -> Array:
+    """The coefficients of these monomials in the polynomial about a point, scaled to about 1."""
+    sizes = np.maximum(np.abs(point), 1)
+    terms = [
+        polynomial.taylor(m).terms_at(point[None]).sum() * (sizes**m).prod() for m in monomials
+    ]
+    return np.array(terms) / np.abs(polynomial.terms_at(sizes[None])).sum()

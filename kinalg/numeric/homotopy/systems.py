@@ -1,0 +1,113 @@
+"""Solves a user's system by continuation, from scratch."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kinalg.algebra.limits import Watch
+from kinalg.arrays import worker_count
+from kinalg.errors import require_choice
+from kinalg.numeric.display import counted
+from kinalg.numeric.homotopy.census import Census
+from kinalg.numeric.homotopy.ends import Ends
+from kinalg.numeric.homotopy.paths import Interrupted, Run, chosen_seed
+from kinalg.numeric.homotopy.square import randomised, solve_square
+from kinalg.numeric.homotopy.starts import STARTS, choose_start
+from kinalg.numeric.solutions import Solutions
+
+if TYPE_CHECKING:
+    from kinalg.algebra.system import PolynomialSystem
+
+INTERRUPTED = "interrupted: these are the solutions found so far"
+
+
+def users_run(seed: int, workers: int | None, progress: bool) -> Run:
+    """The run that a user's options ask for."""
+    random, watch = np.random.default_rng(seed), Watch(progress=progress)
+    return Run(random=random, workers=worker_count(workers), watch=watch)
+
+
+def solve_by_homotopy(
+    system: PolynomialSystem,
+    seed: int | None = None,
+    *,
+    start: str = "auto",
+    workers: int | None = None,
+    progress: bool = True,
+) -> Solutions:
+    """Every isolated root and every component of a system, by polynomial continuation.
+
+    Parameters
+    ----------
+    start
+        ``"total_degree"``, ``"multihomogeneous"``, ``"polyhedral"``, or ``"auto"`` for the one
+        with the fewest paths.
+    workers
+        Threads; by default one for each core. The answer does not depend on it.
+    progress
+        Whether long work shows a progress bar.
+
+    Returns
+    -------
+    Solutions
+        ``details`` holds the ``"seed"``, the ``"start"`` system, the number of ``"paths"``, and
+        their ``"ends"``.
+
+    Examples
+    --------
+    >>> from kinalg import PolynomialSystem
+    >>> solve_by_homotopy(PolynomialSystem(["x*y - 2", "x*y + x - 3"], "x y")).details["ends"]
+    1 path: 1 regular, 0 singular, 0 at infinity, 0 failed
+    """
+    require_choice("start", start, STARTS)
+    details: dict[str, Any] = {"seed": chosen_seed(seed), "paths": 0}
+    census = Census(system, users_run(details["seed"], workers, progress))
+    polynomials = census.system.polynomials
+    if zeros := len(census.problem.system()) - len(polynomials):
+        census.notes.append(f"identically zero: {counted(zeros, 'equation')}")
+    if any(polynomial.degree == 0 for polynomial in polynomials):
+        return census.solutions(0, details)
+    bound = 0 if census.surplus < 0 else None
+    try:
+        if census.surplus < 0:
+            _solve_underdetermined(census)
+        else:
+            _solve_determined(census, start, details)
+    except KeyboardInterrupt:
+        census.doubt(INTERRUPTED)
+    return census.solutions(details["paths"] if "start" in details else bound, details)
+
+
+def _solve_underdetermined(census: Census) -> None:
+    equations, n = len(census.system.polynomials), census.variables
+    census.notes.append(
+        f"underdetermined: {counted(equations, 'equation')} in {counted(n, 'variable')}, "
+        "so no solution is isolated"
+    )
+    census.add_components(n - bool(equations), n - equations)
+
+
+def _solve_determined(census: Census, name: str, details: dict[str, Any]) -> None:
+    target = randomised(census.system.polynomials, census.variables, census.run)
+    start = choose_start(target.supports(), name, census.run)
+    details.update(start=start.name, paths=start.paths)
+    try:
+        ends = solve_square(target, start, census.run)
+    except Interrupted as interruption:
+        record_ends(census, interruption.ends, details)
+        raise
+    record_ends(census, ends, details)
+    # If as many regular roots are found as the bound allows, there is no room for anything else.
+    if not start.paths or len(ends.regular) < start.paths:
+        census.add_singular(ends, target, start.meets_components and start.paths > 0)
+
+
+def record_ends(census: Census, ends: Ends, details: dict[str, Any]) -> None:
+    """Give the census the regular ends, and the user all of them in unscaled coordinates."""
+    census.add_regular(ends)
+    details["ends"] = shown = ends[np.arange(len(ends))]
+    with np.errstate(all="ignore"):
+        shown.points *= census.system.scales
+    details.update(ends.counts())

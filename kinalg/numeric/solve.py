@@ -1,0 +1,74 @@
+"""`solve`: every solution of a polynomial system, by the method of the user's choice."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from importlib import import_module
+from inspect import signature
+from typing import Any
+
+from kinalg.algebra.system import as_system
+from kinalg.errors import InvalidInput, require_choice
+from kinalg.numeric.solutions import Solutions
+
+#: The module and the function of each method. Only the one that is used gets imported.
+_SOLVERS = {
+    "homotopy": ("homotopy.systems", "solve_by_homotopy"),
+    "groebner": ("groebner", "solve_by_groebner"),
+    "bernstein": ("bernstein", "solve_in_box"),
+}
+METHODS = ("auto", *_SOLVERS)
+
+
+def solve(
+    equations: Any,
+    variables: Any = None,
+    method: str = "auto",
+    seed: int | None = None,
+    **options: Any,
+) -> Solutions:
+    """Every solution of a system of polynomial equations.
+
+    Parameters
+    ----------
+    equations, variables
+        As for `PolynomialSystem`, or such a system alone. There may be more equations than
+        variables, or fewer, and a variable may be an angle inside sines and cosines.
+    method
+        ``"homotopy"`` for polynomial continuation, ``"groebner"`` for exact elimination, or
+        ``"bernstein"`` for the real solutions in a ``box``. ``"auto"`` is ``"bernstein"`` if a
+        box is given, and otherwise ``"homotopy"``.
+    seed
+        The same seed gives the same answer. Continuation keeps its seed in ``details``.
+    **options
+        The method's own. Continuation takes ``start`` (``"auto"``, ``"total_degree"``,
+        ``"multihomogeneous"`` or ``"polyhedral"``), ``workers`` and ``progress``.
+
+    Returns
+    -------
+    Solutions
+        Isolated roots with their multiplicities, and continua in ``families``. If a path fails,
+        or Ctrl-C stops continuation, it holds what was found and ``complete`` is false.
+
+    Examples
+    --------
+    >>> result = solve(["(x - 5)^2 + y^2 = 25", "x^2 + y^2 = 16"], "x y")
+    >>> result.real.round(4)
+    array([[ 1.6   , -3.6661],
+           [ 1.6   ,  3.6661]])
+    >>> solve(["x^2 - 4*x + 4"], "x").multiplicities
+    array([2])
+    """
+    require_choice("method", method, METHODS)
+    options = {name: value for name, value in options.items() if value is not None}
+    if method == "auto":
+        method = "bernstein" if "box" in options else "homotopy"
+    module, name = _SOLVERS[method]
+    solver: Callable[..., Solutions] = getattr(import_module(f"{__package__}.{module}"), name)
+    known = [each for each in signature(solver).parameters if each not in ("system", "seed")]
+    for option in options:
+        if option not in known:
+            raise InvalidInput(
+                f"method={method!r} has no option {option}; its options are {', '.join(known)}."
+            )
+    return solver(as_system(equations, variables), seed=seed, **options)
