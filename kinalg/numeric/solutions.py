@@ -13,6 +13,7 @@ from kinalg.numeric.families import Family
 from kinalg.numeric.problem import Problem
 
 if TYPE_CHECKING:
+    from kinalg.files.storage import PathLike
     from kinalg.numeric.certificate import Certificate
 
 #: All isolated finite solutions, and the multiplicity of each.
@@ -98,6 +99,28 @@ class Solutions:
     def certify(self) -> Certificate:
         """Prove, in ball arithmetic, which rows of `complex` are distinct roots and which real."""
         return self.problem.certify(self.complex)
+
+    def save(self, path: PathLike, samples: int = 100) -> None:
+        """Write the result as JSON, atomically, with ``samples`` points of each family.
+
+        The file holds the exact problem too, so what `load` returns can be refined and certified.
+
+        >>> import kinalg as ka, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ka.catalog.get("li").ik(ka.catalog.pose("li")).save(f"{folder}/li.json")
+        ...     len(ka.Solutions.load(f"{folder}/li.json"))
+        16
+        """
+        from kinalg.saving import save_solutions
+
+        save_solutions(self, path, samples)
+
+    @staticmethod
+    def load(path: PathLike) -> Solutions:
+        """Read a file that `save` wrote. `kinalg.load` reads it too."""
+        from kinalg.saving import load_solutions
+
+        return load_solutions(path)
 
     def __len__(self) -> int:
         return len(self.real)
