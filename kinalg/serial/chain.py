@@ -342,6 +342,12 @@ class Chain:
 
         return RaghavanRoth(self, pose, reading)
 
+    def contours(self, pose: Any = None, reading: int | None = None) -> Any:
+        """Rudny's matrix D1, its determinant contours and their plots, as a `Contours`."""
+        from kinalg.serial.contours import Contours
+
+        return Contours(self, pose, reading)
+
     def plot(self, q: Any = None, ax: Any = None) -> Any:
         """Draw one configuration, or a panel for each of several."""
         from kinalg.plot.arms import plot_postures

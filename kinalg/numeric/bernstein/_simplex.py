@@ -16,6 +16,7 @@ from kinalg._compile import subkernel
 from kinalg.arrays import Array
 from kinalg.numeric.bernstein._net import NO_HEAP
 from kinalg.numeric.bernstein.forms import ROUNDING, Layout
+from kinalg.numeric.rows import WIDTH, add_row, set_row
 
 #: In rows scaled to 1: the least pivot, the violation that counts, and the gain worth a step.
 PIVOT = 1e-10
@@ -27,10 +28,10 @@ STEPS_A_ROW = 12
 class Simplex(NamedTuple):
     """Workspace. In ``basis``, a column stands as its index and the slack of row i as ~i."""
 
+    #: The rows of A, then those of each unknown's abscissae, then the reduced costs.
     matrix: Array
     inverse: Array
     basis: Array
-    reduced: Array
     #: The range in each unknown of the feasible points met so far.
     seen: Array
     right: Array
@@ -44,11 +45,12 @@ class Simplex(NamedTuple):
     @classmethod
     def sized(cls, layout: Layout) -> "Simplex":
         equations, columns = layout.rows[-1], layout.columns[-1]
-        matrix = np.concatenate([np.zeros((equations, columns)), layout.couplings])
-        rows = len(matrix)
+        rows = equations + len(layout.couplings)
+        matrix = np.zeros((rows + len(layout.abscissae) + 1, columns + -columns % WIDTH))
+        matrix[equations:-1, :columns] = np.concatenate([layout.couplings, layout.abscissae])
         square, basis = np.empty((rows, rows)), np.empty(rows, np.int64)
         seen = np.empty((len(layout.exponents), 2))
-        simplex = cls(matrix, square, basis, np.empty(columns), seen, *np.zeros((6, rows)))
+        simplex = cls(matrix, square, basis, seen, *np.zeros((6, rows)))
         simplex.right[equations : equations + len(layout.degrees)] = 1
         return simplex
 
@@ -85,7 +87,7 @@ def minimise(layout: Layout, lp: Simplex, axis: int, sense: float, idle: float) 
     for _ in range(STEPS_A_ROW * len(lp.basis)):
         if _find_duals(lp, costs, sense) <= max(best, useless) + GAIN * abs(sense):
             break
-        bound, entering, gain = _price(layout, lp, costs, sense)
+        bound, entering, gain = _price(layout, lp, axis, sense)
         if bound > best:
             best = bound
         if gain <= GAIN or (sense == 0 and best > 0) or not _step(lp, entering, sense == 0):
@@ -125,29 +127,39 @@ def _find_duals(lp: Simplex, costs: Array, sense: float) -> float:
 
 
 @subkernel(**NO_HEAP)
-def _price(layout: Layout, lp: Simplex, costs: Array, sense: float) -> tuple[float, int, float]:
+def _price(layout: Layout, lp: Simplex, axis: int, sense: float) -> tuple[float, int, float]:
     """The bound that the multipliers prove, the best variable to move, and what it may gain."""
-    reduced, bound, entering, gain = lp.reduced, -4 * ROUNDING, 0, 0.0
+    matrix, last, bound, entering, gain = lp.matrix, len(lp.matrix) - 1, -4 * ROUNDING, 0, 0.0
     rounding = ROUNDING * (len(lp.basis) + 2) * len(layout.degrees)
-    for column in range(len(reduced)):
-        reduced[column] = sense * costs[column]
+    for start in range(0, matrix.shape[1], WIDTH):
+        set_row(matrix, last, matrix, len(lp.basis) + axis, sense, start)
     for row, dual in enumerate(lp.duals):
-        entries = lp.matrix[row]
-        for column in range(len(reduced)):
-            reduced[column] -= dual * entries[column]
+        for start in range(0, matrix.shape[1], WIDTH):
+            add_row(matrix, last, matrix, row, -dual, start)
         bound += dual * lp.right[row] - abs(dual) * (lp.room[row] + rounding)
         own = abs(dual) * lp.room[row] - dual * lp.slacks[row]
         if own > gain:
             entering, gain = ~row, own
     for block in range(len(layout.degrees)):
-        least, place = np.inf, 0
-        for offset, value in enumerate(reduced[layout.columns[block] : layout.columns[block + 1]]):
-            if value < least:
-                least, place = value, offset
-        bound += least if least < np.inf else np.nan
+        least, place = _least(matrix[last, layout.columns[block] : layout.columns[block + 1]])
+        bound += least
         if -least > gain:
             entering, gain = layout.columns[block] + place, -least
     return bound, entering, gain
+
+
+@subkernel(**NO_HEAP, fastmath=True)
+def _least(values: Array) -> tuple[float, int]:
+    """The least value and its place, in two passes that need no branch.
+
+    Values that are not finite come from such multipliers, which spoil the bound by themselves.
+    """
+    least, place = values[0], 0
+    for i in range(len(values)):
+        least = values[i] if values[i] < least else least
+    for i in range(len(values)):
+        place = max(place, i if values[i] == least else 0)
+    return least, place
 
 
 @subkernel(**NO_HEAP)

@@ -13,6 +13,7 @@ from kinalg.arrays import Array
 from kinalg.numeric.bernstein.components import components
 from kinalg.numeric.bernstein.forms import TURN, pack
 from kinalg.numeric.bernstein.search import search
+from kinalg.serial.chain import Chain
 from kinalg.serial.ik import clipping
 from kinalg.serial.ik.contours_matrix import ContourMatrix, read_loop
 from kinalg.serial.ik.model import model_of
@@ -49,9 +50,7 @@ def solve(query: Query) -> Findings:
     chain, pose = query.chain, query.pose
     if chain.joints != "RRRRRR":
         return _handed_over(clipping.solve(query), "the contours need six revolute joints")
-    loop = model_of(chain).loop_links(pose)
-    loop[:, :3, 3] /= np.linalg.norm(loop[:, :3, 3], axis=1).max() or 1.0
-    attempts = []
+    loop, attempts = _unit_loop(chain, pose), []
     for reading in range(12):
         attempts.append(attempt := intersect(loop, reading))
         if not len(attempt.doubts):
@@ -64,6 +63,22 @@ def solve(query: Query) -> Findings:
         _clip_around(query, attempts),
         "the contours touch or share a component in every reading of the loop",
     )
+
+
+def first_clear_reading(chain: Chain, pose: Array) -> int:
+    """The first reading whose contours cross cleanly; else one in which they meet in few points."""
+    loop, attempts = _unit_loop(chain, pose), []
+    for reading in range(12):
+        attempts.append(intersect(loop, reading))
+        if not len(attempts[-1].doubts):
+            return reading
+    return min(attempts, key=lambda attempt: attempt.visited).reading
+
+
+def _unit_loop(chain: Chain, pose: Array) -> Array:
+    loop = model_of(chain).loop_links(pose)
+    loop[:, :3, 3] /= np.linalg.norm(loop[:, :3, 3], axis=1).max() or 1.0
+    return loop
 
 
 def intersect(loop: Array, reading: int) -> Attempt:
