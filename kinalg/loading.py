@@ -9,11 +9,10 @@ from kinalg.arrays import Array
 from kinalg.errors import InvalidFile, InvalidInput
 from kinalg.files.anchors import ANCHOR_LAYOUT, anchor_points
 from kinalg.files.dh import DH_LAYOUT, DhTable, dh_table
-from kinalg.files.grids import read_grids
+from kinalg.files.grids import read_grids, read_unless_workbook
 from kinalg.files.lists import PoseRows, load_legs, load_planar_poses, load_points, read_poses
-from kinalg.files.storage import PathLike, read_bytes
+from kinalg.files.storage import PathLike
 from kinalg.files.table import find_table
-from kinalg.files.text import decode
 from kinalg.geometry.pose import (
     as_pose,
     from_quaternion,
@@ -21,6 +20,7 @@ from kinalg.geometry.pose import (
     quaternion_rotation,
     rotation_about,
 )
+from kinalg.saving import is_saved_result, load_solutions
 from kinalg.serial.chain import Chain
 
 __all__ = ["load", "load_legs", "load_planar_poses", "load_points", "load_poses"]
@@ -53,7 +53,7 @@ def load(
     Returns
     -------
     Chain, StewartPlatform, PlanarPlatform or PolynomialSystem
-        A system modulo a prime is an `Ideal`.
+        A system modulo a prime is an `Ideal`, and a file of `Solutions.save` is `Solutions`.
 
     Examples
     --------
@@ -64,12 +64,13 @@ def load(
     ...     load(path)
     <Chain arm RP>
     """
-    content = read_bytes(path)
-    text = "" if content.startswith(b"PK\x03\x04") else decode(content, str(path))
+    text = read_unless_workbook(path)
     if Path(path).suffix.lower() in (".urdf", ".xacro") or text.lstrip().startswith("<"):
         return Chain.from_urdf(path, base, tip)
     if base is not None or tip is not None:
         raise InvalidInput(f"base and tip name links of a URDF, and {path} is none; omit them.")
+    if is_saved_result(text):
+        return load_solutions(path)
     if (system := _system(path, text)) is not None:
         return system
     layout, table = find_table(read_grids(path), str(path), DH_LAYOUT, ANCHOR_LAYOUT)

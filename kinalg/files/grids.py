@@ -19,6 +19,7 @@ MAX_COLUMNS = 256
 MAX_LINE_CHARACTERS = 20_000
 MAX_SHEETS = 64
 _MAX_NOTES = 64
+_ZIP = b"PK\x03\x04"
 
 #: The number of a row as the user's editor shows it, and its cells.
 Row = tuple[int, list[str]]
@@ -48,7 +49,7 @@ class Grid:
 def read_grids(path: PathLike) -> list[Grid]:
     """The tables of a file, whose format is told by its content."""
     content, source = read_bytes(path), str(path)
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(_ZIP):
         from kinalg.files.xlsx import read_sheets
 
         sheets = read_sheets(content, source)
@@ -65,8 +66,16 @@ def read_grids(path: PathLike) -> list[Grid]:
     return [Grid(source, partial(_split, text, mark, source), "", mark) for mark in delimiters]
 
 
+def read_unless_workbook(path: PathLike) -> str:
+    """The text of a file, by which to tell its kind; nothing for a workbook."""
+    content = read_bytes(path)
+    return "" if content.startswith(_ZIP) else decode(content, str(path))
+
+
 def is_json(text: str, source: str) -> bool:
-    return source.lower().endswith(".json") or bool(re.match(r'\s*(\{\s*"|\[\s*[\[{])', text))
+    return source.lower().endswith((".json", ".geojson")) or bool(
+        re.match(r'\s*(\{\s*"|\[\s*[\[{])', text)
+    )
 
 
 def too_many_rows(source: str) -> LimitExceeded:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kinalg.arrays import Array
-from kinalg.errors import InvalidFile
+from kinalg.errors import InvalidFile, require_choice
+from kinalg.files.cells import METRES
 from kinalg.files.grids import read_grids
-from kinalg.files.measures import lengths, radians, read_measures
+from kinalg.files.measures import length_unit, lengths, radians, read_measures
 from kinalg.files.storage import PathLike
 from kinalg.files.table import Layout, Table, find_table
 
@@ -112,8 +113,11 @@ def load_planar_poses(path: PathLike, *, degrees: bool | None = None) -> Array:
     return _places_and_angles(_read(path, PLANAR_POSE_LAYOUT), "xy", ["angle"], degrees)
 
 
-def load_points(path: PathLike, dimension: int = 3) -> Array:
-    """Read rows (x, y, z), or rows (x, y) if ``dimension`` is 2."""
+def load_points(path: PathLike, dimension: int = 3, unit: str | None = None) -> Array:
+    """Read rows (x, y, z), or rows (x, y) if ``dimension`` is 2.
+
+    A file that names its unit of length is converted to ``unit``, if that is given.
+    """
     axes = tuple("xyz"[:dimension])
     layout = Layout(
         wanted=f"points with the columns {', '.join(axes)}",
@@ -123,7 +127,11 @@ def load_points(path: PathLike, dimension: int = 3) -> Array:
         key="points|targets",
     )
     table = _read(path, layout)
-    return lengths(table, read_measures(table, axes))
+    columns = read_measures(table, axes)
+    if unit is None or (stated := length_unit(table, columns)) is None:
+        return lengths(table, columns)
+    require_choice("unit", unit, METRES)
+    return lengths(table, columns) * (METRES[stated] / METRES[unit])
 
 
 def load_legs(path: PathLike, count: int = 6) -> Array:

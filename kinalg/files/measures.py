@@ -147,6 +147,12 @@ def lengths(table: Table, columns: Sequence[Measures]) -> Array:
     return values
 
 
+def length_unit(table: Table, columns: Sequence[Measures]) -> str | None:
+    """The unit in which `lengths` gives these columns, if the table names one."""
+    units = (unit for column in columns for unit in _units(table, column, list(METRES), "a length"))
+    return next((str(unit) for unit in units if unit), None)
+
+
 def angles(table: Table, columns: Sequence[Measures], degrees: bool | None) -> tuple[Array, Array]:
     """Columns side by side as they are written, and for each cell whether it is in degrees.
 

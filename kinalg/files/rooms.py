@@ -1,0 +1,137 @@
+"""Reading a floor plan, from GeoJSON or from a table of corners."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from kinalg.arrays import Array, finite_array
+from kinalg.errors import InvalidFile, InvalidInput, LimitExceeded, require_choice
+from kinalg.files.cells import METRES, plain, unit_named
+from kinalg.files.grids import is_json, read_grids, read_unless_workbook
+from kinalg.files.measures import length_unit, lengths, read_measures
+from kinalg.files.storage import PathLike
+from kinalg.files.table import Layout, find_table
+from kinalg.files.text import parse_json
+
+MAX_CORNERS = 5000
+
+_FLOOR = "room|floor|outline|boundary|envelope|door|doorway"
+_OBSTACLE = "obstacle|furniture|wall|hole"
+_KIND = "kind|type|role|class|category"
+_LAYOUT = Layout(
+    wanted="GeoJSON, or a table of corners with the columns polygon, x, y and optionally kind",
+    names={"x": "x", "y": "y", "polygon": "polygon|polygonid|name|id|shape|object", "kind": _KIND},
+    required=[("x", "y")],
+    bare={2: ("x", "y")},
+)
+
+
+class Part(NamedTuple):
+    """A polygon: its outline and then its holes. ``is_floor`` is None if the file does not say."""
+
+    name: str
+    is_floor: bool | None
+    rings: list[Array]
+
+
+class Plan(NamedTuple):
+    parts: list[Part]
+    unit: str
+
+
+def read_plan(path: PathLike, unit: str | None = None) -> Plan:
+    """The polygons of a plan, and their unit, which the file or else ``unit`` must give."""
+    source, text = str(path), read_unless_workbook(path)
+    value = parse_json(text, source) if is_json(text, source) else None
+    if isinstance(value, dict) and isinstance(value.get("type"), str):
+        parts, stated = list(_geojson_parts(value, {}, source)), _geojson_unit(value, source)
+    else:
+        parts, stated = _table_parts(path)
+    if not parts:
+        raise InvalidFile(f"{source} holds no polygon; give the outline of the floor.")
+    if sum(len(ring) for part in parts for ring in part.rings) > MAX_CORNERS:
+        raise LimitExceeded(f"{source} has over {MAX_CORNERS} corners; simplify its outlines.")
+    if unit is not None:
+        require_choice("unit", unit, METRES)
+    if unit and stated and unit != stated:
+        raise InvalidFile(f"{source} is in {stated}, and unit={unit!r}; change one of them.")
+    if not (told := unit or stated):
+        raise InvalidFile(
+            f"{source} does not name its unit of length; pass unit= (--unit) with one of "
+            f"{', '.join(METRES)}."
+        )
+    return Plan(parts, told)
+
+
+def _part(name: str, kind: str, rings: list[Array]) -> Part:
+    words = re.sub(r"[\W\d_]+$", "", plain((kind or name)[:100]))
+    told = (
+        True if re.fullmatch(_FLOOR, words) else False if re.fullmatch(_OBSTACLE, words) else None
+    )
+    return Part(name[:100], told, rings)
+
+
+def _table_parts(path: PathLike) -> tuple[list[Part], str | None]:
+    _, table = find_table(read_grids(path), str(path), _LAYOUT)
+    columns = read_measures(table, ("x", "y"))
+    corners = lengths(table, columns)
+    # A label may stand on the first row of its polygon only.
+    labels: list[tuple[str, str]] = []
+    for name, kind in zip(table.cells("polygon"), table.cells("kind")):
+        last_name, last_kind = labels[-1] if labels else ("", "")
+        labels.append((name or last_name, kind or (last_kind if name in ("", last_name) else "")))
+    parts = [
+        _part(name or kind or "floor", kind, [corners[list(rows)]])
+        for (name, kind), rows in groupby(range(len(labels)), labels.__getitem__)
+    ]
+    return parts, length_unit(table, columns)
+
+
+def _members(value: Any) -> dict[str, Any]:
+    return {key.lower(): item for key, item in value.items()} if isinstance(value, dict) else {}
+
+
+def _geojson_unit(value: dict[str, Any], source: str) -> str | None:
+    members = _members(value.get("properties")) | _members(value)
+    word = members.get("unit", members.get("units"))
+    unit = unit_named(plain(str(word)[:40]))
+    if word is not None and unit not in METRES:
+        raise InvalidFile(f"{source} has the unit {word!r}; use one of {', '.join(METRES)}.")
+    return unit
+
+
+def _geojson_parts(value: Any, properties: dict[str, Any], place: str) -> Iterator[Part]:
+    members = _members(value)
+    kind = str(members.get("type")).strip().lower()
+    children = members.get("features", members.get("geometries"))
+    if kind.endswith("collection") and isinstance(children, list):
+        for number, child in enumerate(children, 1):
+            yield from _geojson_parts(child, properties, f"{place}, feature {number}")
+    elif kind == "feature":
+        if members.get("geometry") is not None:
+            yield from _geojson_parts(
+                members["geometry"], _members(members.get("properties")), place
+            )
+    elif kind in ("polygon", "multipolygon"):
+        polygons = members.get("coordinates")
+        role = next((properties[key] for key in _KIND.split("|") if properties.get(key)), "")
+        name = properties.get("name") or role or place.rpartition(", ")[2]
+        for rings in _nonempty([polygons] if kind == "polygon" else polygons, place):
+            yield _part(str(name), str(role), [_ring(r, place) for r in _nonempty(rings, place)])
+    elif kind not in ("point", "multipoint"):  # Points are labels, and block nothing.
+        raise InvalidFile(f"{place} has the type {kind[:40]!r}; draw it as a Polygon.")
+
+
+def _nonempty(value: Any, place: str) -> list[Any]:
+    if not isinstance(value, list) or not value:
+        raise InvalidFile(f"{place} has no rings of corners; give [[[x, y], ...]] for a Polygon.")
+    return value
+
+
+def _ring(value: Any, place: str) -> Array:
+    try:
+        corners = finite_array(value, "a ring", (None, None))
+        return finite_array(corners[:, :2], "a ring", (None, 2))
+    except InvalidInput as error:
+        raise InvalidFile(f"{place}: {error}") from None
