@@ -8,24 +8,34 @@ curves intersecting".
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import symengine as se
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from kinalg.arrays import whole_number
 from kinalg.errors import InvalidInput, Unsupported
 from kinalg.geometry.exact import exact_pose
-from kinalg.geometry.pose import inverse
+from kinalg.geometry.pose import random_pose
 from kinalg.serial import invariants
+from kinalg.serial.characteristic import quadratic_determinant, without_extraneous_factors
 
 if TYPE_CHECKING:
     from kinalg.serial.chain import Chain
 
 #: Rudny's products of (s, c, 1) of two joints, as pairs of indices.
 _PRODUCTS = ((0, 0), (0, 1), (1, 0), (1, 1), (0, 2), (1, 2), (2, 0), (2, 1), (2, 2))
+_LONGEST_DENOMINATOR = 10**12
+
+
+def _fast(matrix: sp.Matrix) -> se.Matrix:
+    return se.Matrix(matrix.tolist())
+
+
+_AXIS = _fast(invariants.axis_invariants(sp.eye(4)))
 
 
 class RaghavanRoth:
@@ -34,6 +44,8 @@ class RaghavanRoth:
     Get one from ``arm.raghavan_roth(pose)``. The arm and the pose may hold symbols; with no
     pose, its entries are the symbols l, m, n and p of the paper. A revolute joint appears as
     ``s`` and ``c`` and a prismatic one as ``d``, with the number that it has in the arm.
+    Results are exact for links of symbols or short fractions. Otherwise they have 15 digits, and
+    are computed exactly from rational links within rounding of the arm's.
 
     Parameters
     ----------
@@ -58,21 +70,37 @@ class RaghavanRoth:
         self.pose = _symbolic_pose() if pose is None else exact_pose(pose)
         if reading is not None and whole_number(reading, "reading", 0) > 11:
             raise InvalidInput(f"reading={reading} must be from 0 to 11.")
-        self.reading = _usable_reading(chain) if reading is None else reading
+        self.reading = self._first_regular_reading() if reading is None else reading
         self._sense = 1 if self.reading < 6 else -1
         #: The arm's joints, from 0, in the order of the loop.
-        self.order = tuple((self.reading + self._sense * slot) % 6 for slot in range(6))
+        self.order = _order(self.reading)
         if chain.joints[self.order[5]] != "R":
             raise InvalidInput(f"reading={reading} ends at a prismatic joint; choose another.")
 
-    @cached_property
-    def _links(self) -> list[sp.Matrix]:
-        """The link after each slot's joint."""
+    def _first_regular_reading(self) -> int:
+        readings = [r for r in range(12) if self.chain.joints[_order(r)[5]] == "R"]
+        if not readings:
+            raise Unsupported("the elimination needs a revolute joint.")
+        if self.chain.free_symbols:
+            return readings[0]
+        pose = self.pose
+        if pose.free_symbols:
+            pose = random_pose(np.random.default_rng(0), self.chain.reach / 3)
+        full_rank = []
+        for derived in (RaghavanRoth(self.chain, pose, reading) for reading in readings):
+            if derived._eliminator.rows == 6:
+                full_rank.append(derived.reading)
+                if not derived._determinant.is_zero:
+                    return derived.reading
+        return (full_rank or readings)[0]
+
+    def _action(self, slot: int, sense: int) -> se.Matrix:
+        """The 15x15 matrix of the link after a slot's joint, or of its inverse."""
         base, *links, tool = self.chain.exact_links
-        loop = [*links, tool * _inverted(self.pose) * base]
-        if self._sense > 0:
-            return [loop[joint] for joint in self.order]
-        return [_inverted(loop[joint - 1]) for joint in self.order]
+        loop = [*([(link, 1)] for link in links), [(tool, 1), (self.pose, -1), (base, 1)]]
+        factors, sense = loop[self.order[slot] - (self._sense < 0)], sense * self._sense
+        actions = [_link_action(_rational(link), sense * power) for link, power in factors[::sense]]
+        return reduce(se.Matrix.__matmul__, actions).expand()
 
     def _powers(self, slot: int) -> list[sp.Expr]:
         """(s, c, 1) or (d^2, d, 1) of a slot's joint."""
@@ -82,10 +110,10 @@ class RaghavanRoth:
     def _kind(self, slot: int) -> str:
         return self.chain.joints[self.order[slot]]
 
-    def _terms(self, slot: int, sense: int) -> list[sp.Matrix]:
+    def _terms(self, slot: int, sense: int) -> list[se.Matrix]:
         terms = invariants.joint_terms(self._kind(slot))
         terms[0 if self._kind(slot) == "R" else 1] *= sense * self._sense
-        return terms
+        return [_fast(term) for term in terms]
 
     def _products(self, first: int, second: int) -> sp.Matrix:
         return sp.Matrix([self._powers(first)[i] * self._powers(second)[j] for i, j in _PRODUCTS])
@@ -93,20 +121,19 @@ class RaghavanRoth:
     @cached_property
     def _right(self) -> sp.Matrix:
         """The invariants of Z2' L1' Z1' L6', with a column for each product."""
-        start = invariants.axis_invariants(_inverted(self._links[5]))
-        link = invariants.link_action(_inverted(self._links[0]))
-        inner = [(link * term * start).expand() for term in self._terms(0, -1)]
-        return sp.Matrix.hstack(*(self._terms(1, -1)[j] * inner[i] for i, j in _PRODUCTS))[:14, :]
+        start, link = self._action(5, -1) @ _AXIS, self._action(0, -1)
+        inner = [(link @ (term @ start)).expand() for term in self._terms(0, -1)]
+        outer = self._terms(1, -1)
+        return _equations([outer[j] @ inner[i] for i, j in _PRODUCTS])
 
     @cached_property
     def _left(self) -> list[sp.Matrix]:
         """The coefficients of joint 3's powers in L2 Z3 L3 Z4 L4 Z5 L5, less the constant."""
-        second, third, fourth = (invariants.link_action(self._links[k]) for k in (1, 2, 3))
-        start = invariants.axis_invariants(self._links[4])
-        inner = [(fourth * term * start).expand() for term in self._terms(4, 1)]
-        outer = sp.Matrix.hstack(*(self._terms(3, 1)[i] * inner[j] for i, j in _PRODUCTS))
-        outer = (third * outer).expand()
-        parts = [(second * term * outer).expand()[:14, :] for term in self._terms(2, 1)]
+        second, third, fourth, fifth = (self._action(slot, 1) for slot in (1, 2, 3, 4))
+        inner = [(fourth @ (term @ (fifth @ _AXIS))).expand() for term in self._terms(4, 1)]
+        terms = self._terms(3, 1)
+        outer = [(third @ (terms[i] @ inner[j])).expand() for i, j in _PRODUCTS]
+        parts = [_equations([second @ (term @ c) for c in outer]) for term in self._terms(2, 1)]
         parts[2][:, 8] -= self._right[:, 8]
         return parts
 
@@ -123,12 +150,13 @@ class RaghavanRoth:
     @cached_property
     def P(self) -> sp.Matrix:
         """The 14x9 matrix, which is linear in the sine and cosine of the third joint."""
-        return sum((p * part for p, part in zip(self._powers(2), self._left)), sp.zeros(14, 9))
+        parts = (power * part for power, part in zip(self._powers(2), self._left))
+        return self._shown(sum(parts, sp.zeros(14, 9)))
 
     @property
     def Q(self) -> sp.Matrix:
         """The 14x8 matrix, which holds no joint value."""
-        return self._right[:, :8]
+        return self._shown(self._right[:, :8])
 
     @property
     def equations(self) -> list[sp.Eq]:
@@ -157,57 +185,63 @@ class RaghavanRoth:
         )
 
     @cached_property
-    def _exact_dialytic(self) -> sp.Matrix:
+    def _eliminator(self) -> sp.Matrix:
+        """The combinations of the 14 equations that are free of the first two joints."""
         symbols = self.chain.free_symbols | self.pose.free_symbols
         if symbols:
             names = ", ".join(sorted(map(str, symbols)))
             raise InvalidInput(f"eliminating needs numbers; give a pose, and values for {names}.")
-        if self._has_irrationals:
-            nearby = type(self.chain).from_links(
-                map(_rational, self.chain.exact_links), self.chain.joints
-            )
-            return RaghavanRoth(nearby, _rational(self.pose), self.reading)._exact_dialytic
-        # Six combinations of the 14 equations are free of the first two joints.
-        free = DomainMatrix.from_Matrix(self.Q.T).to_field().nullspace(True).to_Matrix()
+        return DomainMatrix.from_Matrix(self._right[:, :8].T).to_field().nullspace(True).to_Matrix()
+
+    @cached_property
+    def _dialytic_terms(self) -> list[sp.Matrix]:
+        """The coefficients of x^2, x and 1 in the dialytic matrix."""
+        free = self._eliminator
         if free.rows != 6:
             raise Unsupported(
                 f"Q has rank {14 - free.rows} in reading {self.reading}; try another."
             )
-        fourth, fifth, x = self._in_half_angle(3), self._in_half_angle(4), self.variable
+        third, fourth, fifth = (self._in_half_angle(slot) for slot in (2, 3, 4))
         products = sp.Matrix([[*(fourth[i, :].T * fifth[j, :])] for i, j in _PRODUCTS])
-        powers = self._in_half_angle(2) * sp.Matrix([x**2, x, 1])
-        six = sum((p * (free * m * products) for p, m in zip(powers, self._left)), sp.zeros(6, 9))
-        gap = sp.zeros(6, 3)
-        return sp.Matrix.vstack(six.row_join(gap), gap.row_join(six)).expand()
+        parts, gap = [free * part * products for part in self._left], sp.zeros(6, 3)
+        sixes = [sum((third[i, k] * parts[i] for i in range(3)), sp.zeros(6, 9)) for k in range(3)]
+        return [sp.Matrix.vstack(six.row_join(gap), gap.row_join(six)) for six in sixes]
 
-    @property
-    def _has_irrationals(self) -> bool:
-        return not all(x.is_Rational for link in [*self.chain.exact_links, self.pose] for x in link)
+    def _shown(self, exact: Any) -> Any:
+        """In floats, if a link had to be rounded or the fractions would be too long to read."""
+        given = [*self.chain.exact_links, self.pose]
+        longest = max(x.q for link in given for x in link.atoms(sp.Rational))
+        rounded = any(_rational(link) is not link for link in given)
+        return exact.evalf(15) if rounded or longest > _LONGEST_DENOMINATOR else exact
 
     @cached_property
     def dialytic_matrix(self) -> sp.Matrix:
-        """The 12x12 matrix, quadratic in `variable`, that is singular at every solution.
+        """The 12x12 matrix, quadratic in `variable`, that is singular at every solution."""
+        square, linear, constant = self._dialytic_terms
+        return self._shown(square * self.variable**2 + linear * self.variable + constant)
 
-        It is exact for rational links and poses, and otherwise given to 15 digits.
-        """
-        return self._exact_dialytic.evalf(15) if self._has_irrationals else self._exact_dialytic
+    @cached_property
+    def _determinant(self) -> sp.Poly:
+        return quadratic_determinant(self._dialytic_terms, self.variable)
+
+    @property
+    def determinant(self) -> sp.Poly:
+        """The determinant of `dialytic_matrix`. For some special arms it is zero."""
+        return sp.Poly(self._shown(self._determinant.as_expr()), self.variable)
 
     @cached_property
     def characteristic_polynomial(self) -> sp.Poly:
-        """The monic determinant of `dialytic_matrix`, less its factors 1 + x^2.
+        """The monic polynomial with a root at the `variable` of each isolated solution.
 
-        It has degree 16 for a general 6R arm. A solution with this joint at pi lowers the degree.
+        For a general 6R arm it is the `determinant` less its factors 1 + x^2, of degree 16. A
+        special arm has more extraneous factors, which are dropped too. Where the determinant is
+        zero, the polynomial is built in floats from the complex solutions of ``arm.ik``. A
+        solution with this joint at pi lowers the degree.
         """
-        x = self.variable
-        polynomial = _determinant(self._exact_dialytic, x)
-        if polynomial.is_zero:
-            raise Unsupported(
-                f"the determinant vanishes in reading {self.reading} at this pose; try another."
-            )
-        while self._kind(2) == "R" and polynomial.rem(sp.Poly(1 + x**2)).is_zero:
-            polynomial = polynomial.quo(sp.Poly(1 + x**2))
-        polynomial = polynomial.monic()
-        return sp.Poly(polynomial.as_expr().evalf(15), x) if self._has_irrationals else polynomial
+        x, regular = self.variable, self._eliminator.rows == 6
+        determinant = self._determinant if regular else sp.Poly(0, x)
+        polynomial = without_extraneous_factors(determinant, self.chain, self.pose, self.order[2])
+        return sp.Poly(self._shown(polynomial.as_expr()), x)
 
     def __repr__(self) -> str:
         order = ", ".join(str(joint + 1) for joint in self.order)
@@ -224,34 +258,25 @@ def _symbolic_pose() -> sp.Matrix:
     return sp.Matrix([*entries, [0, 0, 0, 1]])
 
 
-def _inverted(link: sp.Matrix) -> sp.Matrix:
-    return sp.Matrix(inverse(np.array(link, dtype=object)))
+def _order(reading: int) -> tuple[int, ...]:
+    return tuple((reading + (slot if reading < 6 else -slot)) % 6 for slot in range(6))
+
+
+def _link_action(link: sp.Matrix, sense: int) -> se.Matrix:
+    """An inverse is turned back after it is shifted back, which needs no orthogonality."""
+    rotation, shift = link[:3, :3], link[:3, 3]
+    turning = _fast(invariants.rotation_action(rotation if sense > 0 else rotation.T))
+    shifting = _fast(invariants.shift_action(sense * shift))
+    return shifting @ turning if sense > 0 else turning @ shifting
+
+
+def _equations(columns: list[se.Matrix]) -> sp.Matrix:
+    """The rows of some columns of invariants, but for the constant last one."""
+    return sp.Matrix([[sp.S(entry.expand()) for entry in column][:14] for column in columns]).T
 
 
 def _rational(link: sp.Matrix) -> sp.Matrix:
-    """An exactly rigid rational transform within rounding of ``link``."""
-    return link if all(x.is_Rational for x in link) else exact_pose(np.array(link, dtype=float))
-
-
-def _determinant(matrix: sp.Matrix, x: sp.Symbol) -> sp.Poly:
-    """By interpolation through 25 rational determinants."""
-    import flint
-
-    def rational(value: sp.Rational) -> Any:
-        return flint.fmpq(int(value.p), int(value.q))
-
-    terms = [flint.fmpq_mat(12, 12, [rational(e.coeff(x, k)) for e in matrix]) for k in range(3)]
-    nodes = range(-12, 13)
-    values = [[(terms[0] + terms[1] * t + terms[2] * t * t).det()] for t in nodes]
-    powers = flint.fmpq_mat([[t**k for k in range(24, -1, -1)] for t in nodes])
-    coefficients = powers.solve(flint.fmpq_mat(values)).entries()
-    return sp.Poly([sp.Rational(int(c.p), int(c.q)) for c in coefficients], x)
-
-
-def _usable_reading(chain: Chain) -> int:
-    """The first reading in which Q has full rank and the dialytic matrix is regular."""
-    readings = [r for r in range(12) if chain.joints[(r - 1 if r < 6 else r + 1) % 6] == "R"]
-    if chain.free_symbols or not readings:
-        return readings[0] if readings else 0
-    served = {int(attempt[0]) for attempt in chain._solver.plan.attempts}
-    return min(served or readings)
+    """An exactly rigid rational transform within rounding of a link without symbols."""
+    if link.free_symbols or all(x.is_Rational for x in link):
+        return link
+    return exact_pose(np.array(link, dtype=float))
