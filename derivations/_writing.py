@@ -55,12 +55,19 @@ def kernel_source(
     return "\n    ".join([f"@subkernel\ndef {name}({signature}) -> None:", *body])
 
 
+def stale(files: Mapping[str, str | bytes]) -> dict[str, bytes]:
+    """The files, named relative to the checkout, that differ from those on disk."""
+    data = {name: c.encode() if isinstance(c, str) else c for name, c in files.items()}
+    return {
+        name: content
+        for name, content in data.items()
+        if not (ROOT / name).exists() or (ROOT / name).read_bytes() != content
+    }
+
+
 def write(files: Mapping[str, str | bytes]) -> None:
-    """Write files, named relative to the checkout, that differ from those on disk."""
-    for name, content in files.items():
-        path = ROOT / name
-        data = content.encode() if isinstance(content, str) else content
-        if not path.exists() or path.read_bytes() != data:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, data)
-            print(f"wrote {name}")
+    """Write the files that are stale."""
+    for name, data in stale(files).items():
+        (ROOT / name).parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(ROOT / name, data)
+        print(f"wrote {name}")

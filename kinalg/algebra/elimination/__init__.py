@@ -1,0 +1,1 @@
+"""Elimination by matrices: dialytic matrices and resultants."""
