@@ -165,8 +165,14 @@ class Endgame:
 
         def follow(paths: Array, steps: float, precise: bool) -> Array:
             journey.budgets[:] = steps * self.caution**0.3
-            options = {"caution": self.caution, "stride": 1.0, "workers": self.workers}
-            self.tracker.follow(journey, paths, precise=precise, **options)
+            self.tracker.follow(
+                journey,
+                paths,
+                precise=precise,
+                caution=self.caution,
+                stride=1.0,
+                workers=self.workers,
+            )
             return paths[journey.legs[paths] < mark]
 
         self.precise[follow(going[~self.precise[going]], DESCENT_STEPS, False)] = True

@@ -116,8 +116,8 @@ class Ends:
             other.where(End.REGULAR),
         )
         if len(offered):
-            rows = np.vstack([known, other.points[offered]])
-            new = offered[matches(*np.split((canonical or np.asarray)(rows), [len(known)])) < 0]
+            rows = (canonical or np.asarray)(np.vstack([known, other.points[offered]]))
+            new = offered[matches(rows[: len(known)], rows[len(known) :]) < 0]
             gaps = self.where(End.FAILED)[: len(new)]
             self[gaps] = other[new[: len(gaps)]]
 

@@ -82,8 +82,15 @@ def track_paths(
             for first in range(0, len(paths), size):
                 block = paths[first : first + size]
                 own = data(block) if data else np.zeros((len(block), 2, 0), complex)
-                options = {"approach": approach, "caution": caution, "workers": run.workers}
-                found = Endgame(tracker, starts[block], own, run.resolution, **options).play()
+                found = Endgame(
+                    tracker,
+                    starts[block],
+                    own,
+                    run.resolution,
+                    approach=approach,
+                    caution=caution,
+                    workers=run.workers,
+                ).play()
                 found.retries = ends.retries[block] + (caution > 1)
                 ends[block] = found
                 if len(paths) > size:

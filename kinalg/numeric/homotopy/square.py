@@ -30,7 +30,10 @@ class Combinations:
     mixing: Array
 
     def supports(self) -> list[Array]:
-        stacks = ([self.polynomials[j].support for j in np.flatnonzero(row)] for row in self.mixing)
+        stacks = (
+            [self.polynomials[j].support for j in np.flatnonzero(row).tolist()]
+            for row in self.mixing
+        )
         return [s[0] if len(s) == 1 else np.unique(np.vstack(s), axis=0) for s in stacks]
 
     def written(self, graph: Graph) -> list[Expression]:

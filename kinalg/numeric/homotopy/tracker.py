@@ -123,8 +123,8 @@ class Tracker:
             _contiguous(data, count),
         )
         _interpreter.evaluate(program, memory_for(program, precise=False), *arrays, matrices)
-        matrices = matrices.reshape(count, program.equations, program.coordinates + 2)
-        return matrices[..., -2], matrices[..., :-2]
+        rows = matrices.reshape(count, program.equations, program.coordinates + 2)
+        return rows[..., -2], rows[..., :-2]
 
     def linearised(self, rows: Any, data: Array | None) -> tuple[Array, Array]:
         """`evaluate` at t = 0, for affine rows and by the affine coordinates."""

@@ -115,13 +115,15 @@ class WitnessSet:
         for start, end in zip(stops, stops[1:]):
             ends = self.family.track(rows, self._route(start, end, self.offset), run)
             paths, rows = paths[ends.where(End.REGULAR)], ends.regular
-        return (pair for pair in zip(paths, matches(self.anchors, rows)) if pair[1] >= 0)
+        return (pair for pair in zip(paths.tolist(), matches(self.anchors, rows)) if pair[1] >= 0)
 
     def components(self, run: Run) -> tuple[list[WitnessSet], WitnessSet]:
         """The irreducible components, each with a linear trace, and the points that are in none."""
         labels, found = self.leaders, []
         left, bends = np.ones(len(labels), bool), self._bends(run)
-        for _ in range(LOOPS if bends is not None else 0):
+        if bends is None:
+            return [], self
+        for _ in range(LOOPS):
             for paths in _linear_unions(labels, left, bends, np.abs(self.points).max(initial=1)):
                 found.append(self.part(paths))
                 left[paths] = False
