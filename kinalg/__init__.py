@@ -9,7 +9,7 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-_SUBMODULES = ("catalog", "errors", "geometry", "loops", "plot", "redundant", "synthesis")
+_SUBMODULES = ("catalog", "errors", "geometry", "loops", "plot", "redundant", "sweeps", "synthesis")
 
 _HOMES = {
     "Chain": "serial.chain",
@@ -25,6 +25,7 @@ _HOMES = {
     "dialytic": "numeric.dialytic",
     "export": "exporters",
     "load": "loading",
+    "load_solver": "numeric.template",
     "reach": "redundant",
     "resultant": "algebra.elimination.resultants",
     "root_bounds": "algebra.bounds",

@@ -1,0 +1,104 @@
+"""The coefficients of a family's equations as a numerical function of its parameters."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy.sparse import csr_array
+
+from kinalg.algebra.expansion import expanded_terms, leaves_of
+from kinalg.algebra.limits import shortened
+from kinalg.algebra.system import PolynomialSystem, listed
+from kinalg.arrays import Array
+from kinalg.errors import InvalidInput
+from kinalg.numeric.template.support import Support
+
+#: A coefficient this small beside the terms that sum to it is zero, seen through rounding.
+CANCELLED = 1e-15
+
+
+class Coefficients:
+    """Maps parameter values to the matrix of coefficients, with a column for each monomial.
+
+    The coefficients are polynomials in *atoms*: the parameters, and functions such as
+    ``cos(alpha)`` or ``1/a``.
+
+    Examples
+    --------
+    >>> family = PolynomialSystem(["a*x^2 - sqrt(b)"], "x", "a b")
+    >>> Coefficients(family, Support([(2,), (1,), (0,)]))(np.array([3.0, 4.0]))
+    array([[ 3.,  0., -2.]])
+    """
+
+    def __init__(self, system: PolynomialSystem, support: Support) -> None:
+        columns = {tuple(monomial): k for k, monomial in enumerate(support.exponents.tolist())}
+        self.names = [str(parameter) for parameter in system.parameters]
+        self.shape = len(system), len(columns)
+        entries = {
+            row * len(columns) + columns[monomial]: coefficient
+            for row, terms in enumerate(system.terms())
+            for monomial, coefficient in terms.items()
+        }
+        leaves = leaves_of(entries.values())
+        functions = [leaf for leaf in leaves if leaf.free_symbols and not leaf.is_Symbol]
+        self._functions = sp.lambdify(system.parameters, functions, "numpy", dummify=True)
+        # The atom that stands first is 1, so that a family without parameters has one too.
+        atoms = [sp.Dummy(), *system.parameters, *(sp.Dummy() for _ in functions)]
+        named = dict(zip(functions, atoms[1 + len(self.names) :]))
+        polynomials = expanded_terms([c.xreplace(named) for c in entries.values()], atoms)
+        products = {m: k for k, m in enumerate(dict.fromkeys(m for p in polynomials for m in p))}
+        places, factors, weights = zip(
+            *(
+                (e, products[m], complex(c))
+                for e, p in zip(entries, polynomials)
+                for m, c in p.items()
+            )
+        )
+        self._products = Support(products)
+        size = self.shape[0] * self.shape[1], len(products)
+        self._weights = csr_array((_real_if_so(np.array(weights)), (places, factors)), shape=size)
+        self._sizes = abs(self._weights)
+
+    def ordered(self, values: Any) -> list[Any]:
+        """A user's values, given in order or by symbol or name, in the order of the parameters."""
+        if isinstance(values, Mapping):
+            named = {str(key): value for key, value in values.items()}
+            if set(named) != set(self.names):
+                raise InvalidInput(f"values has {shortened(list(named))}; give {self._wanted()}.")
+            return [named[name] for name in self.names]
+        given = listed(values.tolist() if isinstance(values, np.ndarray) else values)
+        if len(given) != len(self.names):
+            raise InvalidInput(f"values has {len(given)} entries; give {self._wanted()}.")
+        return given
+
+    def numbers(self, given: list[Any]) -> Array:
+        """Ordered values as finite real or complex numbers."""
+        try:
+            numbers = np.array([complex(value) for value in given], dtype=complex)
+        except (TypeError, ValueError, OverflowError):
+            raise InvalidInput(f"values is {shortened(given)}; give {self._wanted()}.") from None
+        for place in np.flatnonzero(~np.isfinite(numbers)):
+            raise InvalidInput(f"{self.names[place]} is {given[place]}; give a finite number.")
+        return _real_if_so(numbers)
+
+    def _wanted(self) -> str:
+        return f"one number for each of {shortened(', '.join(self.names), 200) or 'no parameters'}"
+
+    def __call__(self, values: Array) -> Array:
+        with np.errstate(all="ignore"):
+            atoms = np.array([1, *values, *self._functions(*values)])
+            if not np.isfinite(atoms).all():  # A root or logarithm may be complex.
+                atoms = np.array([1, *values, *self._functions(*values.astype(complex))])
+            products = self._products.monomials(atoms[None])[0]
+            matrix = self._weights @ products
+            sizes = self._sizes @ np.abs(products)
+        if not np.isfinite(sizes).all():
+            shown = shortened(dict(zip(self.names, values.tolist())), 200)
+            raise InvalidInput(f"a coefficient is not finite at {shown}; give other values.")
+        matrix[np.abs(matrix) <= CANCELLED * sizes] = 0
+        return _real_if_so(matrix).reshape(self.shape)
+
+
+def _real_if_so(numbers: Array) -> Array:
+    return numbers if np.iscomplexobj(numbers) and numbers.imag.any() else numbers.real

@@ -1,0 +1,1 @@
+"""Parallel mechanisms: Stewart and planar platforms, and mechanisms described leg by leg."""

@@ -1,0 +1,165 @@
+"""Every assembly mode of points on surfaces, as `Solutions`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from kinalg.arrays import Array, whole_number
+from kinalg.errors import require_choice
+from kinalg.numeric.display import counted
+from kinalg.numeric.solutions import Roots, Solutions
+from kinalg.parallel import tolerances
+from kinalg.parallel.problem import AssemblyProblem
+from kinalg.parallel.quadrics import SolutionSet
+from kinalg.parallel.rows import PLANAR_NAMES, as_rows
+from kinalg.parallel.sections import Section, solve_section
+from kinalg.parallel.self_motion import SelfMotion, find_self_motions
+from kinalg.parallel.space import lifted_points, lifted_poses
+from kinalg.parallel.surfaces import Surfaces
+from kinalg.parallel.witnesses import (
+    SectionSolver,
+    by_any_means,
+    independent_forms,
+    witness_sections,
+)
+
+METHODS = ("auto", "compiled", "homotopy", "groebner")
+#: Poses are sorted by this many decimals, so that rounding does not decide their order.
+ORDER_DECIMALS = 7
+
+
+def assemble(
+    problem: AssemblyProblem,
+    method: str = "auto",
+    near: Array | None = None,
+    seed: int | None = None,
+) -> Solutions:
+    """All poses that keep the points on their surfaces, the nearest to a 4x4 pose first."""
+    require_choice("method", method, METHODS)
+    rng = np.random.default_rng(0 if seed is None else whole_number(seed, "seed", least=0))
+    surfaces, space = problem.surfaces, problem.surfaces.space
+    forms, mismatch = independent_forms(space, surfaces.forms())
+    solutions = SolutionSet(space, forms)
+    notes, sections = [], {}
+    if mismatch > tolerances.ASSEMBLY_CONDITION:
+        miss = mismatch * surfaces.frames.unit**2
+        notes.append(f"the legs are dependent, and their squares miss a condition by {miss:.2g}")
+    else:
+        sections = witness_sections(space, forms, _section_solver(problem, method), rng)
+    isolated = sections.get(0) or Section.empty("compiled")
+    families, lone = _self_motions(surfaces, solutions, sections, near, rng)
+    if len(lone):
+        isolated, added = _with_lone_poses(isolated, space.lift(lone))
+        notes += [f"{counted(added, 'real pose')} on a complex self-motion"] if added else []
+    real, counts = _real_poses(surfaces, solutions, isolated, near)
+    doubts = _doubts(surfaces, sections, families, len(real))
+    return Solutions(
+        real=as_rows(space, real),
+        residuals=surfaces.residuals(real),
+        complete=not doubts,
+        method=isolated.method,
+        problem=problem,
+        roots=partial(_all_roots, surfaces, real, counts, isolated),
+        variables=PLANAR_NAMES if space.name == "planar" else (),
+        families=tuple(families),
+        notes=(*notes, *doubts, *_count_notes(isolated, counts)),
+        details={"at_infinity": isolated.at_infinity, "seed": seed or 0},
+    )
+
+
+def _section_solver(problem: AssemblyProblem, method: str) -> SectionSolver:
+    if method == "homotopy":
+        from kinalg.parallel.continuation import track_section
+
+        return track_section
+    if method == "groebner":
+        from kinalg.parallel.exact_section import groebner_section
+
+        return lambda space, forms, rng: groebner_section(problem, rng)
+    return solve_section if method == "compiled" else by_any_means
+
+
+def _self_motions(
+    surfaces: Surfaces,
+    solutions: SolutionSet,
+    sections: Mapping[int, Section],
+    near: Array | None,
+    rng: np.random.Generator,
+) -> tuple[list[SelfMotion], Array]:
+    space, frames = surfaces.space, surfaces.frames
+    witnesses = {d: space.parameters(s.points) for d, s in sections.items() if d and len(s.points)}
+    hints = np.empty((0, len(space.kept)))
+    if not witnesses:
+        return [], hints
+    if near is not None:
+        hints = space.parameters(lifted_points(frames.inward(near[None])))
+
+    def rows(parameters: Array) -> Array:
+        return as_rows(space, frames.outward(lifted_poses(space.lift(parameters))))
+
+    return find_self_motions(solutions, witnesses, hints, rows, rng)
+
+
+def _with_lone_poses(isolated: Section, lone: Array) -> tuple[Section, int]:
+    """Adds the real points that are isolated among the real ones only."""
+    points = list(isolated.points / isolated.points[:, :1])
+    for point in lone:
+        if all(np.abs(point - other).max() > tolerances.LONE_POSE for other in points):
+            points.append(point)
+    added = len(points) - len(isolated.points)
+    return isolated.extended(np.array(points[len(isolated.points) :])), added
+
+
+def _real_poses(
+    surfaces: Surfaces, solutions: SolutionSet, isolated: Section, near: Array | None
+) -> tuple[Array, Array]:
+    """The polished real poses, highest or nearest first, and their multiplicities."""
+    space, points = surfaces.space, isolated.points[isolated.is_real]
+    counts = isolated.multiplicities[isolated.is_real]
+    parameters = space.parameters((points / points[:, :1]).real)
+    parameters += solutions.step(parameters) * (counts == 1)[:, None]
+    lifted = space.lift(parameters)
+    poses = surfaces.frames.outward(lifted_poses(lifted))
+    order = np.lexsort(-lifted[:, 1:13].round(ORDER_DECIMALS).T)
+    if near is not None:
+        order = order[np.argsort(surfaces.pose_distances(poses[order], near), kind="stable")]
+    return poses[order] + 0.0, counts[order]
+
+
+def _all_roots(surfaces: Surfaces, real: Array, counts: Array, isolated: Section) -> Roots:
+    others = isolated.where(~isolated.is_real)
+    poses = lifted_poses(others.points)
+    keys = poses[:, :3].reshape(-1, 12).round(ORDER_DECIMALS)
+    order = np.lexsort(np.hstack([keys.imag, keys.real]).T)
+    poses = np.concatenate([real, surfaces.frames.outward(poses[order])]).astype(complex)
+    return as_rows(surfaces.space, poses), np.append(counts, others.multiplicities[order])
+
+
+def _doubts(
+    surfaces: Surfaces, sections: Mapping[int, Section], families: Sequence[SelfMotion], real: int
+) -> list[str]:
+    """Why the answer may lack something."""
+    doubts = [
+        f"{section.missing} of {surfaces.space.template.degree} "
+        f"{f'witness points of dimension {dimension}' if dimension else 'roots'} are not "
+        f"accounted for ({section.method})"
+        for dimension, section in sections.items()
+        if section.missing
+    ]
+    only_complex = families and not real and not any(family.is_real for family in families)
+    if only_complex and surfaces.unbridgeable_pair() is None:
+        doubts.append("no real pose of the self-motion was found, which does not prove it has none")
+    return doubts
+
+
+def _count_notes(isolated: Section, real_counts: Array) -> list[str]:
+    notes = []
+    if singular := int((real_counts > 1).sum()):
+        notes.append(f"{counted(singular, 'singular pose')}, where assembly modes meet")
+    if isolated.at_infinity:
+        finite = counted(int(isolated.multiplicities.sum()), "complex pose")
+        notes.append(f"{finite}; {isolated.at_infinity} more roots lie at or next to infinity")
+    return notes

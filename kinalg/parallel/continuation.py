@@ -1,0 +1,68 @@
+"""The points of a section by a parameter homotopy, from a random one that the template solves."""
+
+from functools import cache
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.numeric.homotopy.endgame import ROUNDED
+from kinalg.numeric.homotopy.graph import Expression
+from kinalg.numeric.homotopy.parametric import Parametric
+from kinalg.numeric.homotopy.paths import Run
+from kinalg.parallel import tolerances
+from kinalg.parallel.sections import Section, finiteness, solve_section
+from kinalg.parallel.space import LIFTED, PoseSpace
+
+
+def track_section(space: PoseSpace, forms: Array, rng: np.random.Generator) -> Section:
+    """Every isolated point of the section by real forms, and some points of its curves."""
+    run = Run(random=rng, resolution=ROUNDED)
+    start, roots = _generic_section(space)
+    # A complex factor on each form leaves its zeros, and takes the paths off the real sections.
+    start = start * run.phases(len(start), 1)
+    target = forms / np.linalg.norm(forms, axis=1, keepdims=True)
+    ends = _family(space).move(roots, *((f @ space.span).ravel() for f in (start, target)), run)
+    singular, counts = ends.singular()
+    points = np.insert(np.vstack([ends.regular, singular]), 0, 1, axis=1) @ space.span.T
+    counts = np.append(np.ones(len(ends.regular), int), counts)
+    is_real = np.abs(points.imag).max(axis=1) <= tolerances.REAL_END * np.abs(points).max(axis=1)
+    finite = finiteness(points) > tolerances.FAR_ROOT
+    return Section(
+        points[finite],
+        counts[finite],
+        is_real[finite],
+        at_infinity=len(ends) - ends.failed - int(counts[finite].sum()),
+        missing=ends.failed,
+        is_finite=len(ends.regular) == len(ends),
+        method="homotopy",
+    )
+
+
+@cache
+def _generic_section(space: PoseSpace) -> tuple[Array, Array]:
+    """Random forms, and all their points in the affine coordinates of the space."""
+    rng = np.random.default_rng(0)
+    while True:
+        forms = rng.normal(size=(space.dimension, LIFTED)) / np.sqrt(LIFTED)
+        points = solve_section(space, forms, rng).points @ np.linalg.pinv(space.span).T
+        if len(points) == space.template.degree:
+            return forms, points[:, 1:] / points[:, :1]
+
+
+@cache
+def _family(space: PoseSpace) -> Parametric:
+    """The linear forms as parameters, and as many combinations of the relations as are needed."""
+    size = space.span.shape[1]
+    relations = np.triu(space.span.T @ space.relations @ space.span * (2 - np.eye(size)))
+    mixing = Run(random=np.random.default_rng(0)).phases(size - 1 - space.dimension, len(relations))
+
+    def equations(unknowns: list[Expression], forms: list[Expression]) -> list[Expression]:
+        graph, point = unknowns[0].graph, [1, *unknowns]
+        quadrics = [
+            graph.sum(float(q[i, j]) * point[i] * point[j] for i, j in np.argwhere(q))
+            for q in relations
+        ]
+        linear = [graph.dot(forms[k : k + size], point) for k in range(0, len(forms), size)]
+        return linear + [graph.dot(weights, quadrics) for weights in mixing.tolist()]
+
+    return Parametric(equations, size - 1, size * space.dimension)

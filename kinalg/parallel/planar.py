@@ -1,0 +1,53 @@
+"""The planar 3-RPR platform: three legs of variable length in one plane."""
+
+from typing import Any
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.parallel.platform import Platform
+from kinalg.parallel.rows import as_poses
+from kinalg.parallel.space import lifted_points
+
+#: The two points (x0 : x3 : y1 : y2) that lie on the hyperboloid of every leg, and are no poses.
+CIRCULAR_POINTS = np.array([[0, 0, 1, 1j], [0, 0, 1, -1j]])
+
+
+class PlanarPlatform(Platform):
+    """Three legs between revolute joints in a plane. A pose is (x, y, angle in radians).
+
+    Parameters
+    ----------
+    base_points, platform_points
+        Shape (3, 2). Leg i has the length
+        ``|Rot(angle) @ platform_points[i] + (x, y) - base_points[i]|``.
+
+    Examples
+    --------
+    >>> platform = PlanarPlatform([[0, 0], [4, 0], [1, 3]], [[0, 0], [1, 0], [0, 1]])
+    >>> platform.fk(platform.ik([1, 1, 0.5]), near=[1, 1, 0.4])[0].round(9)
+    array([1. , 1. , 0.5])
+    """
+
+    subspace = "planar"
+    shape = (3, 2)
+
+    def hyperboloids(self, legs: Any = None) -> list[Any]:
+        """The quadric of each leg in the image space (x0 : x3 : y1 : y2) (Husty's equation 9).
+
+        >>> PlanarPlatform([[0, 0], [4, 0], [1, 3]], [[0, 0], [1, 0], [0, 1]]).hyperboloids()[0]
+        -r1**2*x0**2 - r1**2*x3**2 + 4*y1**2 + 4*y2**2
+        """
+        return self.mechanism(legs).quadrics()
+
+    def image_points(self, legs: Any) -> Array:
+        """The common points (x0, x3, y1, y2) of the three hyperboloids, 8 in general.
+
+        The real poses come first, then the complex ones, and last the two circular points.
+
+        >>> from kinalg.parallel.examples import SIX_MODE_LEGS, six_mode_platform
+        >>> six_mode_platform().image_points(SIX_MODE_LEGS).shape
+        (8, 4)
+        """
+        poses = as_poses(self._space, self.fk(legs).complex)
+        return np.vstack([self._space.parameters(lifted_points(poses)), CIRCULAR_POINTS])

@@ -1,0 +1,201 @@
+"""What the Stewart platform and the planar platform share: legs of given lengths between points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from kinalg.arrays import Array, finite_array
+from kinalg.errors import InvalidInput
+from kinalg.numeric.display import aligned, html_table
+from kinalg.numeric.solutions import Solutions
+from kinalg.parallel import tolerances
+from kinalg.parallel.assembly import assemble
+from kinalg.parallel.batch import AssemblyBatch, assemble_batch
+from kinalg.parallel.following import Track, follow
+from kinalg.parallel.legs import Legs
+from kinalg.parallel.problem import AssemblyProblem
+from kinalg.parallel.rows import checked_poses
+from kinalg.parallel.space import pose_space
+from kinalg.parallel.surfaces import Surfaces
+
+if TYPE_CHECKING:
+    from kinalg.parallel.mechanism import ParallelMechanism
+
+
+class Platform:
+    """A body held by legs, each of which joins a base point to a platform point.
+
+    Attributes
+    ----------
+    base_points, platform_points : ndarray
+        Row i holds the ends of leg i, in the base's frame and in the platform's.
+    """
+
+    subspace: ClassVar[str]
+    #: The count of legs, and of the coordinates of a point.
+    shape: ClassVar[tuple[int, int]]
+
+    def __init__(self, base_points: Any, platform_points: Any) -> None:
+        self.base_points = self._checked_points(base_points, "base_points")
+        self.platform_points = self._checked_points(platform_points, "platform_points")
+        self._space = pose_space(self.subspace)
+        self._legs = Legs(self._space, *map(_in_space, (self.base_points, self.platform_points)))
+        self._given = [_in_space(np.array(p, dtype=object)) for p in (base_points, platform_points)]
+
+    def _checked_points(self, points: Any, name: str) -> Array:
+        checked = finite_array(points, name, self.shape).copy()
+        _require_squarable(checked, name)
+        checked.flags.writeable = False
+        return checked
+
+    def _checked_lengths(self, legs: Any, *batch: Any) -> Array:
+        lengths = finite_array(legs, "legs", (*batch, self.shape[0]))
+        if lengths.min(initial=0) < 0:
+            place = np.argwhere(lengths < 0)[0]
+            raise InvalidInput(
+                f"legs holds {lengths[tuple(place)]} at {place.tolist()}; give no negative length."
+            )
+        _require_squarable(lengths, "legs")
+        return lengths.copy()
+
+    def ik(self, pose: Any) -> Array:
+        """The lengths of the legs at a pose, which may have leading batch axes."""
+        return self._legs.lengths(checked_poses(self._space, pose, "pose", batch=True))
+
+    def fk(
+        self, legs: Any, method: str = "auto", near: Any = None, *, seed: int | None = None
+    ) -> Solutions:
+        """Every pose at which the legs have these lengths.
+
+        Parameters
+        ----------
+        legs
+            One length for each leg; `fk_batch` takes many sets.
+        method
+            ``"compiled"`` is the template, ``"homotopy"`` a parameter homotopy, and
+            ``"groebner"`` an exact Gröbner basis. ``"auto"`` is the template, and the homotopy
+            where that leaves a root unaccounted for.
+        near
+            A pose. The nearest answer comes first; otherwise the highest does.
+        seed
+            Of the random charts. It changes the answer by rounding only.
+        """
+        surfaces = self._legs.surfaces(self._checked_lengths(legs))
+        problem = AssemblyProblem(surfaces, partial(self._exact, np.array(legs, dtype=object)))
+        pose = None if near is None else checked_poses(self._space, near, "near")
+        return assemble(problem, method, pose, seed)
+
+    def fk_batch(self, legs: Any, *, near: Any = None, seed: int | None = None) -> AssemblyBatch:
+        """`fk` for each row of ``legs``. ``near`` is one pose, or one for each row."""
+        lengths = self._checked_lengths(legs, None)
+        if near is not None:
+            near = checked_poses(self._space, near, "near", batch=True)
+            if near.shape[:-2] not in ((), (len(lengths),)):
+                raise InvalidInput(
+                    f"near holds {near.shape[:-2]} poses; give one, or {len(lengths)} as in legs."
+                )
+        surfaces = map(self._legs.surfaces, lengths)
+        problems = (AssemblyProblem(s, partial(self._exact, s.radii)) for s in surfaces)
+        return assemble_batch(self._space, problems, len(lengths), near, seed)
+
+    def follow(self, legs: Iterable[Any], start: Any) -> Track:
+        """The poses of one assembly mode, from the pose ``start``, along a stream of lengths.
+
+        The legs move evenly from each set of lengths to the next. The track reports where the
+        mode comes within one step of a singularity, and ends where it meets one.
+        """
+        stream = list(legs) if isinstance(legs, Iterable) and not hasattr(legs, "shape") else legs
+        pose = checked_poses(self._space, start, "start")
+        return follow(self._legs, self._checked_lengths(stream, None), pose)
+
+    def jacobian(self, pose: Any) -> Array:
+        """The lines of the legs at a pose: each row is a unit direction and its moment.
+
+        The legs grow at the rates ``jacobian @ (v, omega)``, where v is the velocity of the
+        moving point at the base's origin. In the plane, v has two entries and omega one.
+        """
+        return self._legs.lines(checked_poses(self._space, pose, "pose", batch=True))
+
+    def conditioning(self, pose: Any) -> Array:
+        """The inverse condition number of the Jacobian: 0 at a singular pose, and at most 1.
+
+        Moments are taken about the platform's centroid and divided by its radius, so neither
+        the frames nor the unit of length matter.
+        """
+        return self._legs.conditioning(checked_poses(self._space, pose, "pose", batch=True))
+
+    def is_singular(self, pose: Any) -> Any:
+        """Whether the platform can move a little at this pose with its legs locked."""
+        return (self.conditioning(pose) <= tolerances.SINGULAR_POSE).tolist()
+
+    def is_architecturally_singular(self) -> bool:
+        """Whether every pose is singular, to within rounding; it is tested at random poses."""
+        return self._legs.is_always_singular()
+
+    def singularity_polynomial(self) -> Any:
+        """The exact polynomial that vanishes at the singular poses; see `jacobian_determinant`."""
+        from kinalg.parallel.singularity import jacobian_determinant
+
+        return jacobian_determinant(*self._given, self.subspace)
+
+    def mechanism(self, legs: Any = None) -> ParallelMechanism:
+        """The platform leg by leg, for its equations and ideal. Lengths default to r1, r2, ..."""
+        import sympy as sp
+
+        from kinalg.parallel.mechanism import ParallelMechanism, PointOnSphere
+
+        radii = sp.symbols(f"r1:{self.shape[0] + 1}") if legs is None else legs
+        if np.shape(radii) != self.shape[:1] or not sp.Tuple(*_expressions(radii)).free_symbols:
+            self._checked_lengths(radii)
+        base, platform = self._given
+        return ParallelMechanism(list(map(PointOnSphere, platform, base, radii)), self.subspace)
+
+    def univariate_polynomial(self, legs: Any, variable: str | None = None, **options: Any) -> Any:
+        """The exact polynomial whose roots are one coordinate of every complex pose.
+
+        See `ParallelMechanism.univariate_polynomial`.
+        """
+        return self.mechanism(legs).univariate_polynomial(variable, **options)
+
+    def plot(self, poses: Any, ax: Any = None) -> Any:
+        """Draw the platform at a pose, or at each pose of a result; see `kinalg.plot`."""
+        from kinalg.plot.platforms import plot_platform
+
+        return plot_platform(self, poses, ax=ax)
+
+    def _exact(self, legs: Array) -> Surfaces:
+        return self.mechanism(legs).exact
+
+    def _table(self) -> list[list[str]]:
+        names = [
+            f"{body} {axis}" for body in ("base", "platform") for axis in "xyz"[: self.shape[1]]
+        ]
+        rows = enumerate(np.hstack([self.base_points, self.platform_points]), start=1)
+        return [["leg", *names], *([str(n), *(f"{v:z.6g}" for v in row)] for n, row in rows)]
+
+    def _title(self) -> str:
+        joints = (len(np.unique(p, axis=0)) for p in (self.base_points, self.platform_points))
+        return "{} of type {}-{}".format(type(self).__name__, *joints)
+
+    def __repr__(self) -> str:
+        return "\n".join([self._title(), *aligned(self._table())])
+
+    def _repr_html_(self) -> str:
+        return f"<div><p><b>{self._title()}</b></p>{html_table(self._table())}</div>"
+
+
+def _in_space(points: Array) -> Array:
+    return np.hstack([points, np.zeros((len(points), 3 - points.shape[1]), dtype=int)])
+
+
+def _expressions(values: Any) -> list[Any]:
+    return [value for value in values if hasattr(value, "free_symbols")]
+
+
+def _require_squarable(values: Array, name: str) -> None:
+    if (largest := np.abs(values).max(initial=0)) > tolerances.LONGEST:
+        raise InvalidInput(f"{name} holds {largest:g}; choose a larger unit of length.")

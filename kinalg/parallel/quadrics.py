@@ -1,0 +1,63 @@
+"""The solution set of a mechanism in Study parameters with x . x = 1, seen from nearby points."""
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.parallel import tolerances
+from kinalg.parallel.space import PoseSpace
+
+#: The least damping of a Gauss-Newton step, which keeps it short where the set is singular.
+DAMPING = 1e-14
+#: A point that moves less than this has arrived.
+ARRIVED = 1e-11
+#: How far, and how often, a point is scattered to see the dimension around it.
+SCATTER, SCATTERED = 1e-2, 12
+#: A direction counts if the scattered points spread along it by this share of the scatter.
+SPREAD = 0.15
+
+
+class SolutionSet:
+    """The common zeros of linear forms in the lifted coordinates, as zeros of quadrics."""
+
+    def __init__(self, space: PoseSpace, forms: Array) -> None:
+        self.space = space
+        self.quadrics = np.concatenate([space.study[:1], space.quadrics(forms)])
+
+    def _linearised(self, points: Array) -> tuple[Array, Array]:
+        halves = (points @ self.quadrics).swapaxes(0, 1)
+        values = halves @ points[..., None]
+        values[:, 0] -= 1
+        return values, 2 * halves
+
+    def step(self, points: Array) -> Array:
+        """One Levenberg-Marquardt step for each real or complex point."""
+        values, jacobians = self._linearised(points)
+        adjoints = jacobians.conj().mT
+        normal = adjoints @ jacobians
+        damping = (values.conj().mT @ values).real + DAMPING * np.abs(normal).max(initial=1)
+        damped = normal + damping * np.eye(points.shape[1])
+        return -np.linalg.solve(damped, adjoints @ values)[..., 0]
+
+    def project(self, points: Array, steps: int = 80) -> tuple[Array, Array]:
+        """Nearby points of the set, and whether each was reached."""
+        points, moving = points.copy(), np.arange(len(points))
+        for _ in range(steps):
+            change = self.step(points[moving])
+            points[moving] += change
+            if not len(moving := moving[np.abs(change).max(axis=1) > ARRIVED]):
+                break
+        misfits = np.abs(self._linearised(points)[0]).max(axis=(1, 2))
+        return points, misfits <= tolerances.ON_MOTION * (np.abs(points) ** 2).sum(axis=1)
+
+    def neighbours(self, points: Array, rng: np.random.Generator) -> Array:
+        """For each point of the set, the displacements to some points of the set around it."""
+        sizes = SCATTER * np.linalg.norm(points, axis=1)[:, None, None]
+        shape = len(points), SCATTERED, points.shape[1]
+        around = points[:, None] + sizes * rng.normal(size=shape)
+        landed, reached = self.project(around.reshape(-1, shape[2]))
+        return (landed.reshape(shape) - points[:, None]) * reached.reshape(*shape[:2], 1) / sizes
+
+    def dimensions(self, points: Array, rng: np.random.Generator) -> Array:
+        """The dimension of the set at each of its points; of its real part at real points."""
+        spreads = np.linalg.svd(self.neighbours(points, rng), compute_uv=False)
+        return (spreads > SPREAD * np.sqrt(SCATTERED)).sum(axis=1)

@@ -1,0 +1,109 @@
+"""Points of a moving body held on spheres and planes: the numbers behind every mechanism here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.parallel.space import PoseSpace, distance_forms, height_forms
+
+#: The axes along which the origins may move without leaving a space of poses.
+_FREE_AXES = {"spatial": (1, 1, 1), "planar": (1, 1, 0), "spherical": (0, 0, 0)}
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Origins in the two bodies and a unit of length, in which a problem is of size 1."""
+
+    base: Array
+    platform: Array
+    unit: float
+
+    def inward(self, poses: Array) -> Array:
+        """The user's poses in these frames."""
+        moved = poses.copy()
+        moved[..., :3, 3] += poses[..., :3, :3] @ self.platform - self.base
+        moved[..., :3, 3] /= self.unit
+        return moved
+
+    def outward(self, poses: Array) -> Array:
+        """Poses of these frames in the user's."""
+        moved = poses.copy()
+        moved[..., :3, 3] *= self.unit
+        moved[..., :3, 3] += self.base - poses[..., :3, :3] @ self.platform
+        return moved
+
+
+@dataclass(frozen=True, eq=False)
+class Surfaces:
+    """Each of the moving ``points`` stays on a fixed surface.
+
+    Where the normal is zero, that is the sphere of the radius about the centre. Otherwise it is
+    the plane through the centre with that unit normal, and the radius is zero.
+    """
+
+    space: PoseSpace
+    points: Array
+    centres: Array
+    radii: Array
+    normals: Array
+
+    @cached_property
+    def is_sphere(self) -> Array:
+        return (self.normals == 0).all(axis=1)
+
+    @cached_property
+    def frames(self) -> Frames:
+        """Frames at the centroids, in units of the longest anchor or radius."""
+        free = _FREE_AXES[self.space.name]
+        base, platform = self.centres.mean(axis=0) * free, self.points.mean(axis=0) * free
+        longest = np.abs([self.centres - base, self.points - platform]).max()
+        return Frames(base, platform, float(max(longest, self.radii.max())) or 1.0)
+
+    def forms(self) -> Array:
+        """The constraints as linear forms in the lifted coordinates of the `frames`."""
+        frames = self.frames
+        points = (self.points - frames.platform) / frames.unit
+        centres = (self.centres - frames.base) / frames.unit
+        forms = distance_forms(points, centres)
+        forms[:, 0] -= (self.radii / frames.unit) ** 2
+        if not self.is_sphere.all():
+            planes = height_forms(points, self.normals)
+            planes[:, 0] -= (self.normals * centres).sum(axis=1)
+            forms = np.where(self.is_sphere[:, None], forms, planes)
+        return forms
+
+    def residuals(self, poses: Array) -> Array:
+        """At each pose, the largest distance of a point from its surface."""
+        offsets = moved_points(poses, self.points) - self.centres
+        lengths = np.linalg.norm(offsets, axis=-1)
+        heights = np.where(self.is_sphere, lengths, (offsets * self.normals).sum(axis=-1))
+        return np.abs(heights - self.radii).max(axis=-1)
+
+    def pose_distances(self, poses: Array, other: Array) -> Array:
+        """The travel of the points' centroid, combined with the turn at their mean radius."""
+        centroid = self.points.mean(axis=0)
+        spread = ((self.points - centroid) ** 2).sum(axis=1).mean() or self.frames.unit**2
+        change = poses - other
+        travel = (moved_points(change, centroid[None]) ** 2).sum(axis=(-1, -2))
+        return np.sqrt(travel + spread / 2 * (change[..., :3, :3] ** 2).sum(axis=(-1, -2)))
+
+    def unbridgeable_pair(self) -> tuple[int, int] | None:
+        """Two legs that cannot close a quadrilateral with the two bodies, if there are any."""
+        sides = np.broadcast_arrays(
+            np.linalg.norm(self.points[:, None] - self.points, axis=-1),
+            np.linalg.norm(self.centres[:, None] - self.centres, axis=-1),
+            self.radii[:, None],
+            self.radii,
+        )
+        excess = (2 * np.max(sides, axis=0) - np.sum(sides, axis=0)) / self.frames.unit
+        pairs = np.argwhere((excess > 1e-9) & self.is_sphere & self.is_sphere[:, None])
+        return (int(pairs[0, 0]), int(pairs[0, 1])) if len(pairs) else None
+
+
+def moved_points(poses: Array, points: Array) -> Array:
+    """The images of rows of points under poses with any batch axes."""
+    return points @ poses[..., :3, :3].mT + poses[..., None, :3, 3]
