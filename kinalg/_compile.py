@@ -1,6 +1,7 @@
 """The one way in which kinalg compiles a function: with numba, cached on disk."""
 
 import os
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -11,6 +12,7 @@ from numba.core import event
 from numba.core.dispatcher import Dispatcher
 
 _PACKAGE = __name__.partition(".")[0] + "."
+_IMPORTS_A_CONSTANT = re.compile(r"^from ([\w.]+) import (?:\(\s*)?[A-Z][A-Z_\d]+\b", re.MULTILINE)
 
 
 def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
@@ -48,16 +50,20 @@ def _cache_on_disk(compiled: Any) -> None:
         compiled.enable_caching()
     except RuntimeError:  # No folder is writable, so each process compiles for itself.
         return
-    # numba watches only the function's own file, and would keep old copies of its callees.
+    # numba watches only the function's own file, and would keep old callees and constants.
     compiled._cache._cache_file._source_stamp = _source_stamp(compiled.py_func.__module__)
 
 
 @cache
 def _source_stamp(module_name: str) -> frozenset[tuple[str, float, int]]:
-    """Age and size of a module and of those from which it imports kernels, at any depth."""
+    """Age and size of a module, and of those from which it imports constants or kernels."""
     module = sys.modules[module_name]
-    status = os.stat(module.__file__ or "")
-    stamp = {(module_name, status.st_mtime, status.st_size)}
+    with open(module.__file__ or "", encoding="utf-8") as file:
+        imported = [name for name in _IMPORTS_A_CONSTANT.findall(file.read()) if name != "typing"]
+    stamp = set()
+    for name in (module_name, *imported):
+        if path := getattr(sys.modules.get(name), "__file__", None):
+            stamp.add((name, os.stat(path).st_mtime, os.stat(path).st_size))
     for value in list(vars(module).values()):
         if isinstance(value, Dispatcher) and value.py_func.__module__ != module_name:
             stamp |= _source_stamp(value.py_func.__module__)

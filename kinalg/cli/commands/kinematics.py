@@ -11,7 +11,7 @@ from kinalg.errors import InvalidInput
 def register(subparsers: Any) -> None:
     fk = subparsers.add_parser("fk", help="an arm's pose, or every pose of a platform")
     arguments.add_robot(fk)
-    fk.add_argument("values", nargs="*", metavar="VALUES", help="joint values, or leg lengths")
+    fk.add_argument("values", nargs="+", metavar="VALUES", help="joint values, or leg lengths")
     fk.set_defaults(run=_run_fk)
 
     ik = subparsers.add_parser("ik", help="every solution of an arm, or a platform's leg lengths")

@@ -65,10 +65,10 @@ class Plan:
 
 
 def _solve_with_slides(model: Model, poses: Array, real: Array, counts: Array) -> None:
-    roots, growth = slides.candidates(model, poses)
-    imaginary = np.abs(roots[..., ~model.slides].imag)
-    are_real = ~imaginary.any(axis=-1)
-    are_complex = imaginary.min(axis=-1) > 8 * (PENCIL_ROUNDING * growth[:, None]) ** 0.25
+    roots, joint, growth = slides.candidates(model, poses)
+    imaginary = np.abs(roots[..., joint].imag)
+    are_real = imaginary == 0
+    are_complex = imaginary > 8 * (PENCIL_ROUNDING * growth[:, None]) ** 0.25
     order = np.argsort(~are_real, axis=1, kind="stable")[..., None]
     real[:, : roots.shape[1]] = np.take_along_axis(roots.real, order, axis=1)
     decided = (are_real | are_complex).all(axis=1) & (growth < PENCIL_GROWTH)

@@ -1,0 +1,93 @@
+"""Planted configurations of real arms: at random, on the grid of right angles, near singular."""
+
+import itertools
+from functools import partial
+
+import numpy as np
+
+import kinalg as ka
+from benchmarks._planted import SIX_JOINTS, batch_misses, miss, robot
+from benchmarks._report import SHARED, cpu_time, options, report
+
+RANDOM = ["fanuc_crx10ial", "kinova_jaco2_j2n6s300", "agilex_piper", "ur5e"]
+#: The pose error, in reaches, that rounding and a description's own rounded angles leave.
+NOISE = 1e-13
+
+
+def allowed_miss(arm: ka.Chain, q: np.ndarray) -> float:
+    """How far rounding can move a root: by the least singular value, or to fourth order."""
+    scaled = arm.jacobian(q) / np.repeat([arm.reach, 1], 3)[:, None]
+    least = np.linalg.svd(scaled, compute_uv=False)[-1]
+    return float(np.clip(NOISE / max(least, NOISE), 1e-6, 4 * NOISE**0.25))
+
+
+def check(what: str, arm: ka.Chain, q: np.ndarray) -> None:
+    """Report how many rows of ``q`` come back, as solutions or on families."""
+    poses, start = arm.fk(q), cpu_time()
+    batch = arm.ik_batch(poses, limits=False)
+    seconds, lost = cpu_time() - start, 0
+    for index in np.flatnonzero(batch_misses(arm, batch.real, q) > 1e-6):
+        lost += miss(arm, arm.ik(poses[index], limits=False), q[index]) > allowed_miss(
+            arm, q[index]
+        )
+    incomplete = np.count_nonzero(~batch.complete)
+    figure = f"{len(q) - lost:,} of {len(q):,}; {incomplete} incomplete"
+    report(what, f"{figure}; {seconds / len(q) * 1e6:,.0f} us a pose", "all", not lost)
+
+
+def near_singular(arm: ka.Chain, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Configurations with one joint 1e-3 to 1e-12 from a value at which the arm is singular."""
+    from scipy.optimize import brentq
+
+    def volume(q: np.ndarray, joint: int, value: np.ndarray) -> np.ndarray:
+        return np.linalg.det(arm.jacobian(np.where(np.arange(6) == joint, np.c_[value], q)))
+
+    rows, grid = [], np.linspace(-np.pi, np.pi, 25) + 0.1
+    while len(rows) < count:
+        q, joint = rng.uniform(-np.pi, np.pi, 6), rng.integers(1, 5)
+        along = partial(volume, q, joint)
+        changes = np.flatnonzero(np.diff(np.sign(along(grid))))
+        if len(changes):
+            bracket = grid[rng.choice(changes) + np.arange(2)]
+            singular = brentq(lambda value, along=along: along([value])[0], *bracket, xtol=1e-15)
+            q[joint] = singular + rng.choice([-1, 1]) * 10 ** -rng.uniform(3, 12)
+            rows.append(q)
+    return np.array(rows)
+
+
+def self_motions(name: str, count: int, rng: np.random.Generator) -> None:
+    arm = robot(name)
+    q = rng.uniform(*arm.limits.T, (count, 7))
+    arm.ik(arm.fk(q[0]))
+    start = cpu_time()
+    results = [arm.ik(pose) for pose in arm.fk(q)]
+    each = (cpu_time() - start) / count
+    found = sum(miss(arm, result, row) < 1e-6 for result, row in zip(results, q))
+    incomplete = sum(not result.complete for result in results)
+    figure = f"{found:,} of {count:,}; {incomplete} incomplete; {each * 1e3:.1f} ms a pose"
+    report(
+        f"{name}: on a self-motion curve", figure, "all, in 20 ms", found == count and each < 0.02
+    )
+
+
+def main() -> None:
+    share, rng = 20 if options(__doc__).quick else 1, np.random.default_rng(0)
+    q = rng.uniform(-np.pi, np.pi, (100_000 // share, 6))
+    check("li: random", ka.catalog.get("li"), q)
+    if not SHARED.is_dir():
+        report("the robots' descriptions are absent", "skipped")
+        return
+    for name in RANDOM:
+        check(f"{name}: random", robot(name), q)
+    grid = np.array(list(itertools.product(np.radians([-90, 0, 90, 180]), repeat=6)))
+    for name in SIX_JOINTS:
+        check(f"{name}: multiples of 90 degrees", robot(name), rng.permutation(grid)[::share])
+        check(
+            f"{name}: near singular", robot(name), near_singular(robot(name), 10_000 // share, rng)
+        )
+    for name in ("franka_panda", "kuka_iiwa14"):
+        self_motions(name, 1000 // share, rng)
+
+
+if __name__ == "__main__":
+    main()
