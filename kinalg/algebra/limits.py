@@ -26,6 +26,8 @@ MAX_MATRIX_TERMS = 200_000_000
 MAX_FIELD_DEGREE = 16
 #: Seconds of work before a progress bar appears.
 PROGRESS_DELAY = 3.0
+#: Seconds between two new bars, so that a run of short stages does not flicker.
+_BAR_INTERVAL = 1.0
 
 
 def require_within(size: float, limit: int, what: str) -> None:
@@ -65,6 +67,7 @@ class Watch:
         self.progress = progress
         self._start = time.monotonic()
         self._stages: list[_Stage] = []
+        self._next_bar = PROGRESS_DELAY
 
     @property
     def elapsed(self) -> float:
@@ -78,6 +81,13 @@ class Watch:
                 f"timeout={self.timeout:g} s passed{doing}; allow more time, or try a smaller "
                 "system, a modulus or a numerical method."
             )
+
+    def grants_bar(self) -> bool:
+        """Whether a stage may open its bar now."""
+        if not self.progress or self.elapsed <= self._next_bar:
+            return False
+        self._next_bar = self.elapsed + _BAR_INTERVAL
+        return True
 
     @contextmanager
     def stage(self, title: str, unit: str) -> Iterator[_Stage]:
@@ -100,10 +110,12 @@ class _Stage:
         """Count steps, check the deadline, and show the bar if it is due."""
         self.watch.check()
         self._count += steps
-        if self._bar is None and self.watch.progress and self.watch.elapsed > PROGRESS_DELAY:
+        if self._bar is None and self.watch.grants_bar():
             from tqdm import tqdm
 
-            self._bar = tqdm(desc=self.title, unit=f" {self.unit}", leave=False)
+            self._bar = tqdm(
+                desc=self.title, unit=f" {self.unit}", initial=self._count, leave=False
+            )
         if self._bar is not None:
             self._bar.set_postfix_str(status, refresh=False)
             self._bar.update(self._count - self._bar.n)

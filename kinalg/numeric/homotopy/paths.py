@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,6 +20,10 @@ WORK_PER_BLOCK = 2_000_000
 SMALLEST_BLOCK, LARGEST_BLOCK = 64, 1024
 
 
+def _in_turn(blocks: Iterable[Endgame]) -> Iterator[Ends]:
+    return (block.play() for block in blocks)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Run:
     """What the parts of one computation share."""
@@ -28,6 +32,8 @@ class Run:
     resolution: Resolution = EXACT
     workers: int = 1
     watch: Watch = field(default_factory=lambda: Watch(progress=False))
+    #: Gives the ends of blocks of paths, in order. A sweep has them played elsewhere.
+    play: Callable[[Iterable[Endgame]], Iterator[Ends]] = _in_turn
 
     def phases(self, *shape: int) -> Array:
         """Random complex numbers of modulus 1."""
@@ -77,20 +83,17 @@ def track_paths(
     ends = Ends.untracked(starts)
     size = int(np.clip(WORK_PER_BLOCK // tracker.cost, SMALLEST_BLOCK, LARGEST_BLOCK)) * run.workers
 
+    def endgame(block: Array, caution: float) -> Endgame:
+        own = data(block) if data else np.zeros((len(block), 2, 0), complex)
+        parts = tracker, starts[block], own, run.resolution
+        return Endgame(*parts, approach=approach, caution=caution, workers=run.workers)
+
     def attempt(paths: Array, caution: float) -> None:
+        firsts = range(0, len(paths), size)
+        played = run.play(endgame(paths[first : first + size], caution) for first in firsts)
         with run.watch.stage(title if caution == 1 else "tracking again", "paths") as stage:
-            for first in range(0, len(paths), size):
+            for found, first in zip(played, firsts):
                 block = paths[first : first + size]
-                own = data(block) if data else np.zeros((len(block), 2, 0), complex)
-                found = Endgame(
-                    tracker,
-                    starts[block],
-                    own,
-                    run.resolution,
-                    approach=approach,
-                    caution=caution,
-                    workers=run.workers,
-                ).play()
                 found.retries = ends.retries[block] + (caution > 1)
                 ends[block] = found
                 if len(paths) > size:

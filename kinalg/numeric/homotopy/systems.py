@@ -62,8 +62,14 @@ def solve_by_homotopy(
     1 path: 1 regular, 0 singular, 0 at infinity, 0 failed
     """
     require_choice("start", start, STARTS)
-    details: dict[str, Any] = {"seed": chosen_seed(seed), "paths": 0}
-    census = Census(system, users_run(details["seed"], workers, progress))
+    seed = chosen_seed(seed)
+    return solve_in_run(system, users_run(seed, workers, progress), start, seed)
+
+
+def solve_in_run(system: PolynomialSystem, run: Run, start: str, seed: int) -> Solutions:
+    """`solve_by_homotopy` in a run that was made from ``seed``."""
+    details: dict[str, Any] = {"seed": seed, "paths": 0}
+    census = Census(system, run)
     polynomials = census.system.polynomials
     if zeros := len(census.problem.system()) - len(polynomials):
         census.notes.append(f"identically zero: {counted(zeros, 'equation')}")
