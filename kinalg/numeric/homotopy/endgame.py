@@ -93,11 +93,11 @@ class Endgame:
         self.ends = Ends.untracked(starts)
         self.boundary = tracker.program.floors == 0
 
-    def play(self, descend: bool = True) -> Ends:
-        """The ends. Without ``descend``, a path that is not plainly regular counts as failed."""
+    def play(self) -> Ends:
+        """The ends of all the paths."""
         with np.errstate(all="ignore"):
             paths, points = self._approach()
-            if descend and len(paths):
+            if len(paths):
                 self._descend(paths, points)
         return self.ends
 

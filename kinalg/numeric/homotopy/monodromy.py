@@ -6,6 +6,7 @@ Lee, Leykin and Sommars, "Solving polynomial systems via homotopy continuation a
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,6 +24,8 @@ PATIENCE = 8
 SPREADS = (1.0, 1.0, 3.0, 0.5)
 #: Paths between two chances for Ctrl-C.
 BATCH = 512
+#: Edges are crossed together until they have this many paths.
+SMALL_BATCH = 32
 #: The second difference of a trace, as a share of the size of the points, that counts as zero.
 LINEAR_TRACE = 1e-9
 
@@ -68,6 +71,8 @@ def monodromy(
     run, values = run or Run(), np.asarray(values, complex)
     home = _Member(values, np.zeros((0, family.variables), complex))
     home.add(family.hop(np.asarray(roots, complex), values, values, run).regular, family)
+    if not len(home.roots):
+        return home.roots
     members, idle, size = [home], 0, np.sqrt(np.mean(np.abs(values) ** 2)) or 1.0
     try:
         with run.watch.stage("monodromy", "paths") as stage:
@@ -94,18 +99,32 @@ def _joined(member: _Member, members: list[_Member]) -> _Member:
     return member
 
 
-def _pass_on(members: list[_Member], family: Parametric, run: Run) -> int:
-    """Send roots along every edge that they have not crossed. Returns the number of paths."""
+def _waiting(members: list[_Member]) -> Iterator[tuple[_Member, _Member, list[int]]]:
+    """Edges, with the roots that have not crossed them: enough of them to fill the lanes."""
     paths = 0
     for source in members:
         for target, crossed in source.crossed.items():
-            if waiting := sorted(set(range(len(source.roots))) - crossed)[:BATCH]:
-                ends = family.hop(source.roots[waiting], source.values, target.values, run)
-                crossed.update(waiting)
-                if len(ends.regular):
-                    target.crossed[source].update(target.add(ends.regular, family).tolist())
+            if paths < SMALL_BATCH and len(crossed) < len(source.roots):
+                waiting = sorted(set(range(len(source.roots))) - crossed)[:BATCH]
                 paths += len(waiting)
-    return paths
+                yield source, target, waiting
+
+
+def _pass_on(members: list[_Member], family: Parametric, run: Run) -> int:
+    """Send roots along edges that they have not crossed. Returns the number of paths."""
+    edges = list(_waiting(members))
+    if not edges:
+        return 0
+    sources, targets, batches = zip(*edges)
+    owners = np.repeat(np.arange(len(edges)), list(map(len, batches)))
+    rows = np.vstack([source.roots[waiting] for source, _, waiting in edges])
+    starts, goals = (np.array([m.values for m in side])[owners] for side in (sources, targets))
+    ends = family.hop(rows, starts, goals, run)
+    for index, (source, target, waiting) in enumerate(edges):
+        source.crossed[target].update(waiting)
+        if len(arrivals := ends.points[(owners == index) & (ends.kinds == End.REGULAR)]):
+            target.crossed[source].update(target.add(arrivals, family).tolist())
+    return len(rows)
 
 
 def trace_bends(

@@ -11,11 +11,18 @@ from typing import Any
 import numpy as np
 
 from kinalg.arrays import Array
-from kinalg.numeric.homotopy.endgame import Endgame
-from kinalg.numeric.homotopy.ends import Canonical, Ends, best_of, flattened, generic_keys
+from kinalg.numeric.homotopy.ends import (
+    SAME_REGULAR,
+    Canonical,
+    End,
+    Ends,
+    best_of,
+    flattened,
+    generic_keys,
+)
 from kinalg.numeric.homotopy.graph import Expression, Graph
 from kinalg.numeric.homotopy.paths import Run, track_paths
-from kinalg.numeric.homotopy.tracker import Tracker, with_tails
+from kinalg.numeric.homotopy.tracker import Tracker, affine, projective, with_tails
 
 #: Writes the equations in the unknowns and the parameters, with +, -, * and whole powers.
 Equations = Callable[[list[Expression], list[Expression]], Sequence[Expression]]
@@ -24,6 +31,8 @@ Symmetry = Callable[[Array, Array], Array]
 
 #: Routes that are tried before failed paths are given up.
 ROUTES = 3
+#: Steps allowed from one generic member to another, in each precision.
+HOP_STEPS = 1000
 
 
 class Parametric:
@@ -70,9 +79,10 @@ class Parametric:
 
     def data(self, start: Any, target: Any, bend: complex = 0, tails: Any = 0) -> Array:
         """The heads and tails of the data of a path, shape (2, data)."""
-        target = np.asarray(target, complex)
-        data = with_tails(np.concatenate([target, start - target, [bend]]))
-        data[1, : self.parameters] = tails
+        start, target = np.broadcast_arrays(start, np.asarray(target, complex))
+        bends = np.full((*target.shape[:-1], 1), bend)
+        data = with_tails(np.concatenate([target, start - target, bends], axis=-1))
+        data[..., 1, : self.parameters] = tails
         return data
 
     def evaluate(self, rows: Any, values: Any) -> tuple[Array, Array]:
@@ -121,10 +131,18 @@ class Parametric:
             canonical=canonical,
         )
 
-    def hop(self, roots: Array, start: Any, target: Any, run: Run) -> Ends:
-        """A quick `move` between generic members, with no endgame and no second attempt."""
-        data = np.tile(self.data(start, target), (len(roots), 1, 1))
-        endgame = Endgame(
-            self.tracker, roots, data, run.resolution, approach=1, workers=run.workers
-        )
-        return endgame.play(descend=False)
+    def hop(self, roots: Any, start: Any, target: Any, run: Run) -> Ends:
+        """A quick `move` between generic members, with no endgame and no second attempt.
+
+        ``start`` and ``target`` may have a row for each root.
+        """
+        ends, tracker = Ends.untracked(roots), self.tracker
+        data = np.broadcast_to(self.data(start, target), (len(ends), 2, 2 * self.parameters + 1))
+        journey = tracker.journey(projective(roots), data, [-np.inf], HOP_STEPS)
+        for precise in (False, True):
+            tracker.follow(journey, precise=precise, workers=run.workers)
+        ends.steps, arrived = journey.steps, np.flatnonzero(journey.legs)
+        points, last_steps = tracker.correct(journey.samples[arrived, 1], 0.0, data[arrived], 3)
+        ends.points[arrived] = affine(points)
+        ends.kinds[arrived[last_steps < SAME_REGULAR]] = End.REGULAR
+        return ends
