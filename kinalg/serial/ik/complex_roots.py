@@ -32,7 +32,7 @@ def full_set_of_roots(plan: Plan, pose: Array) -> Array | None:
     """
     target, roots = Target(plan.six, pose), np.empty((0, 6), dtype=complex)
     direction = random_pose(np.random.default_rng(0), target.size) - np.eye(4)
-    for disturbance in _DISTURBANCES if plan.root_bound else ():
+    for disturbance in _DISTURBANCES:
         left, _, right = np.linalg.svd((nearby := pose + disturbance * direction)[:3, :3])
         nearby[:3, :3] = left @ right
         with np.errstate(all="ignore"):

@@ -1,5 +1,7 @@
 """The eigenvalue method, and the default: a fast solver, or the careful one where it declines."""
 
+import warnings
+
 import numpy as np
 
 from kinalg.arrays import Array
@@ -35,4 +37,7 @@ def roots_beside(query: Query, real: Array) -> Roots:
 
     plan = query.chain._solver.plan
     ends = ends_of(plan, query.pose, query.seed)
+    if ends.failed:
+        message = f"{ends.failed} paths failed, so .complex may lack roots; try another seed."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return merged_roots(Target(plan.model, query.pose), ends, Survey(real, [], True))

@@ -43,6 +43,11 @@ class Plan:
         return ROOT_BOUNDS.get(int(self.six.slides.sum()), 0)
 
     @cached_property
+    def may_meet_bound(self) -> bool:
+        """False where `six` is known to have fewer isolated solutions than `root_bound`."""
+        return self.root_bound > 0 and self.fastest[0] == "eigen"
+
+    @cached_property
     def attempts(self) -> Array:
         return best_attempts(self.six)
 

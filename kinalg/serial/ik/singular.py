@@ -6,8 +6,6 @@ and continua are then found from those ends and from random starts.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
-
 import numpy as np
 
 from kinalg.arrays import Array
@@ -15,37 +13,27 @@ from kinalg.numeric.display import counted
 from kinalg.numeric.solutions import Roots
 from kinalg.serial.ik.complex_roots import full_set_of_roots
 from kinalg.serial.ik.exploring import Survey, survey
+from kinalg.serial.ik.homotopy import Ends, path_ends
 from kinalg.serial.ik.plan import Plan
 from kinalg.serial.ik.query import Findings, Query
 from kinalg.serial.ik.target import Target, first_of_each
-from kinalg.serial.ik.tolerances import CLOSURE, CONTINUUM, REGULAR
+from kinalg.serial.ik.tolerances import CLOSURE, CONTINUUM, REGULAR, SAME_ROOT
 
 _RANDOM_STARTS = 64
 #: Path ends this close to each other or to a real solution belong to one root.
-_SAME_END = 1e-3
+#: The second value is for singular ends: rounding scatters a sixfold root by its sixth root.
+_SAME_END, _SAME_SINGULAR_END = 1e-3, 1e-2
 #: A short arm may miss a pose by this many times the change that made its rotation orthogonal.
 _ROUNDING_SLACK = 20
 
 
-class Ends(NamedTuple):
-    points: Array
-    regular: Array
-    isolated: Array
-    at_infinity: int
-    failed: int
-
-
 def ends_of(plan: Plan, pose: Array, seed: int | None) -> Ends:
     """A complex point of ``plan.six`` for each root of a general arm, or why there is none."""
-    roots = full_set_of_roots(plan, pose)
-    if roots is not None or not plan.root_bound:
-        roots = np.empty((0, 6), dtype=complex) if roots is None else roots
-        return Ends(roots, *np.ones((2, len(roots)), dtype=bool), 0, 0)
-    try:
-        from kinalg.serial.ik.homotopy import path_ends
-    except ImportError:
-        return Ends(np.empty((0, 6), dtype=complex), *np.ones((2, 0), dtype=bool), 0, 16)
-    return path_ends(plan.six_chain, pose, seed)
+    roots = full_set_of_roots(plan, pose) if plan.may_meet_bound else None
+    if roots is None:
+        return path_ends(plan.six_chain, pose, seed)
+    simple = np.ones(len(roots), dtype=bool)
+    return Ends(roots, simple, simple, 0, 0)
 
 
 def findings_from_ends(query: Query, ends: Ends) -> Findings:
@@ -59,7 +47,7 @@ def findings_from_ends(query: Query, ends: Ends) -> Findings:
     slack = max(CONTINUUM, _ROUNDING_SLACK * query.projection) if target.dof < 6 else CLOSURE
     found = survey(target, starts, query.chain.limits, slack, rng)
     roots, multiplicities = merged_roots(target, ends, found)
-    notes = _doubts(ends, found, plan.root_bound)
+    notes = _doubts(target, ends, found, plan.root_bound)
     complete = not notes
     if (multiple := int((multiplicities[: len(found.isolated)] > 1).sum())) > 0:
         notes.append(f"singular pose: {counted(multiple, 'multiple root')}, each listed once")
@@ -76,10 +64,17 @@ def findings_from_ends(query: Query, ends: Ends) -> Findings:
     )
 
 
-def _doubts(ends: Ends, found: Survey, bound: int) -> list[str]:
+def _doubts(target: Target, ends: Ends, found: Survey, bound: int) -> list[str]:
     doubts = []
     if ends.failed:
         doubts.append(f"{counted(ends.failed, 'path')} from a general arm failed")
+    real_ends = ends.points[ends.regular & (np.abs(ends.points.imag).max(axis=1) < CLOSURE)].real
+    if target.dof == 6 and len(real_ends):
+        strays = target.distances(real_ends, found.isolated).min(axis=1, initial=1) > _SAME_END
+        for family in found.families:
+            strays &= ~family.holds(real_ends)
+        if strays.any():
+            doubts.append(f"{counted(int(strays.sum()), 'real root')} could not be polished")
     if not found.finished or len(found.isolated) > max(bound, 2):
         doubts.append("a continuum of solutions could not be traced to its end")
     return doubts
@@ -90,20 +85,19 @@ def merged_roots(target: Target, ends: Ends, found: Survey) -> Roots:
     dof, real = target.dof, found.isolated
     resting = (np.abs(np.sin(ends.points[:, dof:] / 2)) < _SAME_END).all(axis=1)
     points, isolated = ends.points[resting, :dof], ends.isolated[resting]
+    regular = ends.regular[resting]
     gaps = np.abs(target.offsets(points[:, None], real[None])).max(axis=-1, initial=0)
     counts, unclaimed = np.ones(len(real), dtype=int), np.ones(len(points), dtype=bool)
     if len(real):
-        unclaimed = gaps.min(axis=1) > _SAME_END
+        unclaimed = gaps.min(axis=1) > np.where(regular, _SAME_END, _SAME_SINGULAR_END)
         paths = np.bincount(gaps.argmin(axis=1)[~unclaimed], minlength=len(real))
         singular = target.singular_values(real)[0][:, -1] < 10 * REGULAR
         counts = np.where(singular, np.maximum(paths, 1), 1)
     not_real = np.abs(points.imag / target.units).max(axis=1, initial=0) > REGULAR
-    others = points[unclaimed & isolated & not_real]
-    close = np.abs(target.offsets(others[:, None], others[None])).max(axis=-1, initial=0)
-    regular = ends.regular[resting][unclaimed & isolated & not_real]
-    close = (close < np.where(regular, REGULAR, _SAME_END)[:, None]) | np.eye(
-        len(others), dtype=bool
-    )
+    wanted = unclaimed & isolated & not_real
+    others, radii = points[wanted], np.where(regular[wanted], SAME_ROOT, _SAME_SINGULAR_END)
+    between = np.abs(target.offsets(others[:, None], others[None])).max(axis=-1, initial=0)
+    close = between < np.minimum(radii[:, None], radii)
     kept = first_of_each(close)
     roots = target.model.difference(np.vstack([real, others[kept]]) + 0j, np.zeros(dof))
     return roots, np.concatenate([counts, close[kept].sum(axis=1)])
