@@ -31,6 +31,7 @@ NOT_MODELLED = "Not modelled: the way to the chair's place, and collisions of th
 #: The default tolerance, as a share of the chain's size: about a millimetre for a person.
 TOLERANCE = 1e-3
 _CHUNK = 1000
+_RANDOM_RESTARTS = 20
 #: A target that was missed is tried again from the postures of so many reached neighbours.
 _NEIGHBOURS = 3
 _ROUNDS = 8
@@ -115,7 +116,7 @@ def accessibility(
     method: str = "auto",
     tolerance: float | None = None,
     headings: int = 72,
-    restarts: int = 20,
+    restarts: int | None = None,
     seed: int | None = None,
     progress: bool = False,
 ) -> AccessMap:
@@ -130,8 +131,10 @@ def accessibility(
         Rows (x, y, z) with the floor at z = 0, such as those of `grid` and `surface`.
     arm, chair
         In the room's unit. The defaults are `person` and `Chair.wheelchair`.
-    method, restarts
-        As for `reach`, for each target.
+    method
+        As for `reach`.
+    restarts
+        For each target. By default ``"auto"`` has one for each heading, and the others 20.
     tolerance
         The distance that counts as reached; by default a thousandth of the chain's size.
     headings
@@ -153,6 +156,8 @@ def accessibility(
     base = MobileBase(room, chair, headings)
     model = model_of(person(METRES["cm"] / METRES[room.unit]) if arm is None else arm, base)
     tolerance = TOLERANCE * model.size if tolerance is None else tolerance
+    if restarts is None:
+        restarts = headings if method == "auto" else _RANDOM_RESTARTS
     survey = _Survey(model, model.task(method, False, tolerance, restarts=restarts), points, seed)
     survey.sweep(progress)
     survey.retry_from_neighbours()

@@ -14,6 +14,7 @@ from kinalg.redundant.task import (
     CCD,
     FIRST,
     IAA,
+    PITCH,
     RAA,
     SPAN,
     UPPER,
@@ -35,8 +36,16 @@ _WINDOWS = (4, 50, 50, 1000)
 _STALLED = (0.7, 0.98, 0.98, 0.98)
 #: Each restart lengthens the window by this share, so that a slow way to a target is followed too.
 _PATIENCE = 0.02
+#: The number of headings through which a posture is carried before another is drawn.
+_CARRIED = 4
 #: The columns of the outcomes. X and Y are the place of a mobile base.
 COST, ITERATIONS, RESTARTS, X, Y, DISTANCE, CHORDS = range(7)
+
+
+@step_kernel
+def _fits(task: Task, heading: float) -> bool:
+    index = heading_index(task, heading)
+    return task.first_side[index + 1] > task.first_side[index]
 
 
 @step_kernel
@@ -46,10 +55,7 @@ def _draw(task: Task, state: State) -> None:
     for i in range(len(state.q)):
         value = joints[i, FIRST] + joints[i, SPAN] * uniform(state.random)
         state.q[i] = admissible(joints, i, min(value, joints[i, UPPER]))
-    while len(task.first_side):
-        index = heading_index(task, state.q[0])
-        if task.first_side[index + 1] > task.first_side[index]:
-            break
+    while len(task.first_side) and not _fits(task, state.q[0]):
         state.q[0] = admissible(joints, 0, joints[0, SPAN] * uniform(state.random))
 
 
@@ -100,14 +106,26 @@ def _attempt(
 def _search(
     task: Task, state: State, goal: Frame, best: Array, outcome: Array, history: Array
 ) -> None:
-    """Attempt from ``best``, unless that is NaN, and then from random values."""
+    """Attempt from ``best``, unless that is NaN, and then from random values.
+
+    A nook may admit the base at one heading only, which random starts would miss. So on a floor,
+    auto restarts at each heading in turn, and carries a posture on through a few of them.
+    """
     done, outcome[COST] = len(best) * 0, math.inf
+    lap = max(len(task.first_side) - 1, 1) if task.method == AUTO else 1
+    heading = 0.0
     for restart in range(task.restarts + 1):
-        if restart or math.isnan(best[0]):
-            _draw(task, state)
-        else:
+        if not restart and not math.isnan(best[0]):
             copy(best, state.q)
-        window = int(_WINDOWS[task.method] * (1 + _PATIENCE * restart))
+        elif not restart or lap == 1 or restart % _CARRIED == 1:
+            _draw(task, state)
+        if not restart:
+            heading = state.q[0]
+        elif lap > 1:
+            state.q[0] = heading = admissible(task.joints, 0, heading + task.joints[0, PITCH])
+            if not _fits(task, heading):
+                continue
+        window = int(_WINDOWS[task.method] * (1 + _PATIENCE * (restart // lap)))
         cost, done = _attempt(task, state, goal, window, history, done)
         if cost < outcome[COST] or not restart:
             outcome[COST] = cost

@@ -126,6 +126,12 @@ class MobileBase:
         # shapely may simplify an outline by a hundredth of the distance that it is buffered by.
         return self.room.free.buffer(-0.98 * radius, quad_segs=2)
 
+    def plot(self, heading: float = 0.0, ax: Any = None) -> Any:
+        """Draw the configuration polygon of the nearest heading."""
+        from kinalg.plot.rooms import plot_configurations
+
+        return plot_configurations(self, heading, ax)
+
     def __repr__(self) -> str:
         return f"<MobileBase {self.chair} in {self.room!r}, at {len(self.headings)} headings>"
 

@@ -147,7 +147,7 @@ def _prepared(arm: Chain, base: MobileBase | None) -> Model:
     travels = _travels(arm)
     size = float(arm.reach + travels[np.isfinite(travels)].sum())
     links = np.array(arm.compact_links)
-    joints = [_joint(kind == "P", *span, size) for kind, span in zip(arm.joints, arm.limits)]
+    joints = [_joint(kind == "P", span, size) for kind, span in zip(arm.joints, arm.limits)]
     if base is None:
         return Model(arm, None, links, np.array(joints), np.empty((0, 6)), np.empty(0, int), size)
     links[0, 2, 3] += base.chair.height
@@ -156,8 +156,9 @@ def _prepared(arm: Chain, base: MobileBase | None) -> Model:
     return Model(arm, base, links, np.array([heading, *joints]), *base.sides, size)
 
 
-def _joint(sliding: bool, lower: float, upper: float, size: float) -> tuple[float, ...]:
+def _joint(sliding: bool, limits: Array, size: float) -> tuple[float, ...]:
     """A row of `Task.joints`. A joint without limits starts within a turn, or the chain's size."""
+    lower, upper = limits
     span = upper - lower
     if not math.isfinite(span) or not sliding and span > TURN:
         span = 2 * size if sliding else TURN

@@ -70,6 +70,12 @@ class Reach:
     def __bool__(self) -> bool:
         return self.success
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the history of the cost."""
+        from kinalg.plot.convergence import plot_convergence
+
+        return plot_convergence([self], ax)
+
     def __repr__(self) -> str:
         work = f"{counted(self.iterations, 'iteration')}, {counted(self.restarts, 'restart')}"
         return f"<Reach {self.status}: error {self.error:.2g} after {work} ({self.method})>"
@@ -116,7 +122,8 @@ def reach(
         (w0, w1); by default 1 and the square of 0.3 of the chain's size. The paper's are
         (1, 5000), in centimetres.
     max_iterations, restarts
-        The most iterations of one attempt, and the most attempts after the first.
+        The most iterations of one attempt, and the most attempts after the first. An attempt
+        also ends when its cost has stopped falling.
 
     Examples
     --------

@@ -37,7 +37,7 @@ def surface(corner: Any, edge: Any, other_edge: Any, spacing: float) -> Array:
            [1.5, 0. , 1.5]])
     """
     edges = [finite_array(vector, "an edge", (3,)) for vector in (edge, other_edge)]
-    if not np.cross(*edges).any():
+    if not np.cross(edges[0], edges[1]).any():
         raise InvalidInput("the two edges of the surface are parallel; give two that span it.")
     return _cells(finite_array(corner, "corner", (3,)), edges, spacing, 1)
 
