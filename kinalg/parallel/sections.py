@@ -7,13 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kinalg.arrays import Array
-from kinalg.numeric.template.roots import RESIDUAL, PolishedRoots, misfits, table_roots
+from kinalg.numeric.template.narrow import narrow_roots
+from kinalg.numeric.template.roots import RESIDUAL, PolishedRoots, misfits
 from kinalg.parallel import tolerances
 from kinalg.parallel.space import LIFTED, PoseSpace
 
 #: How many charts are tried with refinement and clustering, after the quick one.
 CAREFUL_CHARTS = 4
 REFINEMENTS = 2
+#: The variables in the quick table. Three suffice in every space of poses, and two do not.
+ACTING = 3
 #: The size of the random part of a chart, which keeps it positive at every real pose.
 CHART_SPREAD = 0.07
 
@@ -94,18 +97,21 @@ class _Chart:
 
     def __init__(self, space: PoseSpace, plane: Array, rng: np.random.Generator) -> None:
         unit = CHART_SPREAD * rng.normal(size=LIFTED)
-        unit[[0, -1]] += 1
-        axes = np.c_[unit @ plane, rng.normal(size=(plane.shape[1], plane.shape[1] - 1))]
+        unit[0] += 1
+        unit[-1] += 1
+        axes = rng.normal(size=(plane.shape[1],) * 2)
+        axes[:, 0] = unit @ plane
         self.basis = plane @ np.linalg.qr(axes)[0]
         self.template = space.template
-        quadrics = self.basis.T @ space.relations @ self.basis
-        size = len(axes)
-        self.coefficients = (quadrics * (2 - np.eye(size)))[:, ~np.tri(size, k=-1, dtype=bool)]
+        first, second = self.template.support.factors.T
+        quadrics = self.basis.T @ (space.relations.reshape(-1, LIFTED) @ self.basis).reshape(
+            -1, *self.basis.shape
+        )
+        self.coefficients = quadrics[:, first, second] * (2.0 - (first == second))
 
     def quick_section(self) -> Section:
-        table = self.template.table(self.coefficients)
-        roots = table_roots(table, self.template.support, self.coefficients)
-        return self._section(replace(roots, regular=roots.sharp), np.ones(len(table), dtype=int))
+        roots = narrow_roots(self.template, self.coefficients, ACTING)
+        return self._section(replace(roots, regular=roots.sharp), np.ones(len(roots.points), int))
 
     def careful_section(self) -> Section:
         from kinalg.numeric.template.clusters import clustered_roots

@@ -16,7 +16,7 @@ import numpy as np
 
 from kinalg.arrays import Array
 from kinalg.errors import require_choice
-from kinalg.geometry.study import STUDY_NAMES, SUBSPACES, study_parameters
+from kinalg.geometry.study import STUDY_NAMES, SUBSPACES
 from kinalg.numeric.template.stages import StagedTemplate
 
 LIFTED = 17
@@ -55,9 +55,13 @@ class PoseSpace:
 
     def parameters(self, lifted: Array) -> Array:
         """The kept Study parameters, with x . x = 1, of finite lifted points."""
-        parameters = study_parameters(lifted_poses(lifted).astype(complex))
-        parameters /= np.sqrt((parameters[:, :4] ** 2).sum(axis=1, keepdims=True))
-        return (parameters if np.iscomplexobj(lifted) else parameters.real)[:, self.kept]
+        to_products, to_dual = _inverse_mapping()
+        affine, rows = lifted / lifted[:, :1], np.arange(len(lifted))
+        products = (affine[:, :10] @ to_products).reshape(-1, 4, 4)
+        best = np.abs(products.diagonal(0, 1, 2)).argmax(axis=1)
+        x = products[rows, best] / np.sqrt(products[rows, best, best])[:, None]
+        y = _outer(affine[:, 10:13], x) @ to_dual
+        return np.concatenate([x, y], axis=1)[:, self.kept]
 
     def quadrics(self, forms: Array) -> Array:
         """Symmetric matrices of linear forms in the kept parameters, then of Study's quadric."""
@@ -88,6 +92,14 @@ def pose_space(name: str) -> PoseSpace:
         kept=kept,
         template=StagedTemplate(tuple(space["hilbert"])),
     )
+
+
+@cache
+def _inverse_mapping() -> tuple[Array, Array]:
+    """The linear maps from (1, R) to the products x_i x_j, and from the t_k x_i to y."""
+    study = pose_space("spatial").study
+    to_products = np.linalg.pinv(study[:10, :4, :4].reshape(10, 16)).T.round(12)
+    return to_products, study[10:13, :4, 4:].reshape(12, 4) / 2
 
 
 def _symmetric(quadrics: list[list[list[int]]], size: int) -> Array:
@@ -129,4 +141,4 @@ def height_forms(points: Array, normals: Array) -> Array:
 
 
 def _outer(left: Array, right: Array) -> Array:
-    return (left[:, :, None] * right[:, None]).reshape(-1, 9)
+    return (left[:, :, None] * right[:, None]).reshape(-1, left.shape[1] * right.shape[1])

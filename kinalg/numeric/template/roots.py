@@ -6,10 +6,9 @@ from functools import cache
 import numpy as np
 
 from kinalg.arrays import Array
+from kinalg.numeric.template._newton import first_neighbours, newton
 from kinalg.numeric.template.support import Support
 
-#: The rounding error of an equation's value, beside the sum of the sizes of its terms.
-ROUNDING = 4e-16
 #: A regular root's error bound is at most this, beside the size of the root or beside 1.
 ROOT_ERROR = 1e-7
 #: A root with a larger bound may be part of a multiple root that rounding has split.
@@ -18,9 +17,6 @@ SHARP_ERROR = 1e-10
 SEPARATION = 100.0
 #: No equation exceeds this at a root, beside its coefficients times the largest monomial.
 RESIDUAL = 1e-10
-#: Newton's method has converged when its step is this small beside the root.
-CONVERGED = 1e-9
-NEWTON_STEPS = 6
 
 
 @dataclass(frozen=True)
@@ -72,24 +68,12 @@ def polish(support: Support, coefficients: Array, starts: Array) -> PolishedRoot
     square = coefficients
     if len(coefficients) > support.variables:
         square = generic_weights(support.variables, len(coefficients)) @ coefficients
-    points = starts.astype(complex)
-    inverses = np.empty((*points.shape, support.variables), dtype=complex)
-    moving = np.arange(len(points))
-    for _ in range(NEWTON_STEPS):
-        current = points[moving]
-        inverse = inverses[moving] = _inverses(support.jacobians(square, current))
-        steps = (inverse @ (support.monomials(current) @ square.T)[..., None])[..., 0]
-        points[moving] = current - steps
-        moving = moving[np.abs(steps).max(axis=1) > CONVERGED * _sizes(current)]
-        if not len(moving):
-            break
-    monomials = support.monomials(points)
-    doubts = np.abs(monomials @ square.T) + ROUNDING * np.abs(monomials) @ np.abs(square).T
-    sizes = _sizes(points)
-    errors = (np.abs(inverses) @ doubts[..., None]).max(axis=(1, 2)) + ROUNDING * sizes
-    errors[misfits(coefficients, monomials) > RESIDUAL] = np.inf
-    is_root = errors < ROOT_ERROR * sizes
-    is_root[is_root] = np.bincount(_close_pairs(points[is_root], errors[is_root])[0]) == 1
+    columns, starts = (np.ascontiguousarray(array, dtype=complex) for array in (square.T, starts))
+    points, monomials, errors = newton(support.factors, columns, starts, np.isrealobj(square))
+    if square is not coefficients:
+        errors[misfits(coefficients, monomials) > RESIDUAL] = np.inf
+    is_root = errors < ROOT_ERROR * _sizes(points)
+    is_root[is_root] = _first_neighbours(points, errors, is_root) == is_root.sum()
     return PolishedRoots(points, errors, is_root)
 
 
@@ -98,10 +82,8 @@ def distinct(roots: PolishedRoots) -> PolishedRoots:
     if roots.regular.all():
         return roots
     kept = roots.regular | (roots.errors < SHARP_ERROR * _sizes(roots.points))
-    points, errors = roots.points[kept], roots.errors[kept]
-    first, second = _close_pairs(points, errors)
-    kept = ~np.isin(np.arange(len(points)), first[first > second])
-    return PolishedRoots(points[kept], errors[kept], kept[kept])
+    kept[kept] = _first_neighbours(roots.points, roots.errors, kept) > np.arange(kept.sum())
+    return PolishedRoots(roots.points[kept], roots.errors[kept], kept[kept])
 
 
 def misfits(coefficients: Array, monomials: Array) -> Array:
@@ -114,21 +96,5 @@ def _sizes(points: Array) -> Array:
     return np.abs(points).max(axis=1, initial=1)
 
 
-def _inverses(matrices: Array) -> Array:
-    """The inverse of each matrix, and NaN for one that has none."""
-    try:
-        return np.linalg.inv(matrices)
-    except np.linalg.LinAlgError:
-        if len(matrices) == 1:
-            return np.full_like(matrices, np.nan)
-        return np.concatenate([_inverses(half) for half in np.array_split(matrices, 2)])
-
-
-def _close_pairs(points: Array, errors: Array) -> tuple[Array, Array]:
-    """The pairs of points that do not stand apart, each point with itself included."""
-    reach = SEPARATION * (errors[:, None] + errors)
-    # One projection clears nearly all pairs, at a fraction of the cost of their distances.
-    shadows = points @ generic_weights(1, points.shape[1])[0]
-    first, second = np.nonzero(np.abs(shadows[:, None] - shadows) <= reach)
-    close = np.linalg.norm(points[first] - points[second], axis=1) <= reach[first, second]
-    return first[close], second[close]
+def _first_neighbours(points: Array, errors: Array, among: Array) -> Array:
+    return first_neighbours(points[among], SEPARATION * errors[among])

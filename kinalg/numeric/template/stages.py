@@ -6,8 +6,11 @@ for them. The Hilbert function says how many stay free; pivoting chooses those, 
 next basis elements. No matrix is larger than the variables times one value of that function.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
@@ -57,34 +60,69 @@ class StagedTemplate:
         size = self.hilbert[1] * max(self.hilbert)
         return size, size
 
+    @property
+    def ends(self) -> list[int]:
+        """The basis elements of degree d are ``ends[d]:ends[d + 1]``."""
+        return [0, *accumulate([*self.hilbert, 0])]
+
     def table(self, coefficients: Array, refinements: int = 0) -> Array:
-        """``table[b, i]`` is variable i times basis element b, in the basis; element 0 is 1.
+        """``table[b, i]`` is variable i times basis element b; the basis starts 1, x1, x2, ...
 
         Each refinement wins back digits that the normal equations lose. A member that is not
         regular raises `numpy.linalg.LinAlgError`.
         """
-        count = self.hilbert[1]
-        table = np.zeros((self.degree, count, self.degree), dtype=coefficients.dtype)
-        table[0, :, 1 : count + 1] = np.eye(count)
-        ends = np.cumsum([0, *self.hilbert, 0]).tolist()
-        for degree in range(1, len(self.hilbert)):
-            given = _as_relations(coefficients, count) if degree == 1 else None
-            _Stage(table, *ends[degree - 1 : degree + 3], given).solve(refinements)
+        ends = self.ends
+        table = np.zeros((self.degree, self.hilbert[1], self.degree), dtype=coefficients.dtype)
+        table[: ends[2], :, : ends[3]] = self.first_rows(coefficients)
+        for degree in range(2, len(self.hilbert)):
+            _Stage(table, *ends[degree - 1 : degree + 3]).solve(refinements)
         return table
 
+    def first_rows(self, coefficients: Array) -> Array:
+        """The table for 1 and the variables, which the quadrics themselves give."""
+        _, _, linear, end, *_ = self.ends
+        products = reduced_unknowns(
+            coefficients[:, linear:], coefficients[:, :linear], end - linear
+        )
+        return np.concatenate(
+            [np.eye(linear - 1, end, 1)[None], products[_product_rows(linear - 1)]]
+        )
 
-def _as_relations(coefficients: Array, count: int) -> tuple[Array, Array]:
-    """The quadrics' coefficients of the ordered products x_i x_j, and of (1, x1, x2, ...)."""
-    columns, shares = _product_columns(count)
-    return coefficients[:, columns] * shares, coefficients[:, : count + 1]
+
+def reduced_unknowns(matrix: Array, known: Array, free: int) -> Array:
+    """Solves ``matrix @ u + known @ b = 0`` for u, in b and the ``free`` u that pivoting leaves."""
+    rank, width = matrix.shape[1] - free, known.shape[1]
+    factorise, rotate, substitute = _qr_routines(matrix.dtype)
+    factor, order, reflectors, *_ = factorise(matrix)
+    _require_rank(factor, rank)
+    adjoint = "C" if np.iscomplexobj(factor) else "T"
+    rotated = rotate("L", adjoint, factor[:, :rank], reflectors[:rank], known, width)[0]
+    right = np.concatenate([rotated[:rank], factor[:rank, rank:]], axis=1)
+    unknowns = np.zeros((rank + free, width + free), dtype=factor.dtype)
+    unknowns[order[:rank] - 1] = substitute(factor[:rank, :rank], -right)[0]
+    unknowns[order[rank:] - 1, np.arange(width, width + free)] = 1
+    return unknowns
 
 
 @cache
-def _product_columns(count: int) -> tuple[Array, Array]:
-    columns = np.zeros((count + 1, count + 1), dtype=int)
-    first, second = np.triu_indices(count + 1)
-    columns[first, second] = columns[second, first] = np.arange(len(first))
-    return columns[1:, 1:].ravel(), (1 + np.eye(count)).ravel() / 2
+def _qr_routines(dtype: np.dtype) -> list[Callable[..., Any]]:
+    return list(get_lapack_funcs(("geqp3", "ormqr", "trtrs"), dtype=dtype))
+
+
+@cache
+def _product_rows(count: int) -> Array:
+    rows = np.zeros((count, count), dtype=int)
+    first, second = np.triu_indices(count)
+    rows[first, second] = rows[second, first] = np.arange(len(first))
+    return rows
+
+
+def _require_rank(factor: Array, rank: int) -> None:
+    if (
+        rank > len(factor)
+        or not abs(factor[rank - 1, rank - 1]) ** 2 > LOST_RANK * abs(factor[0, 0]) ** 2
+    ):
+        raise np.linalg.LinAlgError("the quadrics have more common zeros than the template")
 
 
 @dataclass
@@ -96,15 +134,15 @@ class _Stage:
     newest: int
     fresh: int
     end: int
-    given: tuple[Array, Array] | None
 
     def solve(self, refinements: int) -> None:
         products = self.table[self.newest : self.fresh].reshape(-1, len(self.table))[:, : self.end]
         rank = len(products) - (self.end - self.fresh)
         factorise, substitute = get_lapack_funcs(("pstrf", "potrs"), (self.table,))
         factor, order, found, _ = factorise(self._normal_matrix().T, lower=True, overwrite_a=True)
-        if found < rank or not abs(factor[rank - 1, rank - 1] / factor[0, 0]) ** 2 > LOST_RANK:
-            raise np.linalg.LinAlgError("the quadrics have more common zeros than the template")
+        if found < rank:
+            factor[found:] = 0
+        _require_rank(factor, rank)
         order -= 1
         factor[rank:] = np.eye(len(order) - rank, len(order), rank)
         products[order[rank:], np.arange(self.fresh, self.end)] = 1
@@ -118,17 +156,14 @@ class _Stage:
         return self.table[self.previous : self.newest, :, self.newest : self.fresh]
 
     def _normal_matrix(self) -> Array:
-        """Of the commutation relations and the given quadrics, in the unknown products."""
+        """Of the commutation relations, in the unknown products."""
         leading = self._leading()
         _, count, size = leading.shape
         flat = leading.reshape(len(leading), -1)
         normal = (flat.T @ -leading.conj().transpose(2, 0, 1).copy()).reshape(size, count, size, -1)
         same = np.arange(count)
         normal[:, same, :, same] -= normal.trace(axis1=1, axis2=3)
-        normal = normal.reshape(size * count, -1)
-        if self.given is not None:
-            normal += self.given[0].conj().T @ self.given[0]
-        return normal
+        return normal.reshape(size * count, -1)
 
     def _gradient(self, products: Array) -> Array:
         """Of the sum of the squares of the relations, at the products as they stand."""
@@ -145,9 +180,4 @@ class _Stage:
             commutators = (twice - twice.swapaxes(1, 2)).reshape(-1, count * self.end)
             weights = leading[part].reshape(-1, size).conj()
             gradient += (weights.T @ commutators).reshape(products.shape)
-        if self.given is not None:
-            quadratic, linear = self.given
-            misfit = quadratic @ products
-            misfit[:, : self.fresh] += linear
-            gradient += quadratic.conj().T @ misfit
         return gradient

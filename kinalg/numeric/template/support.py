@@ -31,8 +31,8 @@ class Support:
     --------
     >>> support, circle = Support([(2, 0), (0, 2), (0, 0)]), np.array([[1.0, 1.0, -25.0]])
     >>> points = np.array([[3.0, 4.0]])
-    >>> support.monomials(points) @ circle.T, support.jacobians(circle, points)
-    (array([[0.]]), array([[[6., 8.]]]))
+    >>> support.monomials(points) @ circle.T
+    array([[0.]])
     """
 
     def __init__(self, exponents: Iterable[Iterable[int]]) -> None:
@@ -40,12 +40,12 @@ class Support:
         self.variables = self.exponents.shape[1]
 
     @cached_property
-    def _factors(self) -> Array:
-        """Column m lists the entries of (1, x1, x2, ...) whose product is monomial m."""
+    def factors(self) -> Array:
+        """Row m lists the entries of (1, x1, x2, ...) whose product is monomial m."""
         degrees = self.exponents.sum(axis=1)
-        factors = np.zeros((max(degrees.max(), 1), len(degrees)), dtype=int)
-        for column, powers in enumerate(self.exponents):
-            factors[: degrees[column], column] = np.repeat(np.arange(self.variables) + 1, powers)
+        factors = np.zeros((len(degrees), max(degrees.max(), 1)), dtype=np.int64)
+        for row, degree, powers in zip(factors, degrees, self.exponents):
+            row[:degree] = np.repeat(np.arange(self.variables) + 1, powers)
         return factors
 
     @cached_property
@@ -63,7 +63,7 @@ class Support:
         """The value of each monomial at each point, shape (points, monomials)."""
         extended = np.ones((self.variables + 1, len(points)), dtype=points.dtype)
         extended[1:] = points.T
-        return extended[self._factors].prod(axis=0).T
+        return extended[self.factors.T].prod(axis=0).T
 
     def jacobians(self, coefficients: Array, points: Array) -> Array:
         """The Jacobian matrix at each point, shape (points, equations, variables)."""

@@ -1,0 +1,156 @@
+"""Newton's method on many points of one system, with a first-order bound on each error.
+
+A monomial is a row of ``factors``: indices into (1, x1, x2, ...). The equations are the columns
+of ``square``, which has a row for each monomial.
+"""
+
+import numpy as np
+
+from kinalg._compile import kernel, subkernel
+from kinalg.arrays import Array
+
+#: The rounding error of an equation's value, beside the sum of the sizes of its terms.
+ROUNDING = 4e-16
+#: Newton's method has converged when its step is this small beside the root.
+CONVERGED = 1e-9
+NEWTON_STEPS = 8
+
+
+@subkernel
+def _size(z: complex) -> float:
+    return np.sqrt(z.real * z.real + z.imag * z.imag)
+
+
+@subkernel(_nrt=False)
+def _product(factors: Array, m: int, point: Array, left_out: int) -> complex:
+    product = 1 + 0j
+    for place in range(factors.shape[1]):
+        if place != left_out:
+            product *= point[factors[m, place]]
+    return product
+
+
+@subkernel(_nrt=False)
+def _linearise(factors: Array, square: Array, point: Array, rows: Array) -> None:
+    """``rows[0]`` becomes the values, and ``rows[i]`` their derivatives by variable i."""
+    count, degree = square.shape[1], factors.shape[1]
+    for i in range(count + 1):
+        for e in range(count):
+            rows[i, e] = 0
+    for m in range(len(factors)):
+        for left_out in range(degree + 1):
+            row = factors[m, left_out] if left_out < degree else 0
+            if row or left_out == degree:
+                product = _product(factors, m, point, left_out)
+                for e in range(count):
+                    rows[row, e] += product * square[m, e]
+
+
+@subkernel(_nrt=False)
+def _invert(matrix: Array, swaps: Array) -> None:
+    """Gauss-Jordan elimination in place. A singular matrix gives NaN."""
+    count = len(matrix)
+    for k in range(count):
+        best, largest = k, 0.0
+        for i in range(k, count):
+            size = abs(matrix[i, k].real) + abs(matrix[i, k].imag)
+            best = i if size > largest else best
+            largest = max(size, largest)
+        swaps[k], pivot = best, matrix[best, k]
+        scale = pivot.conjugate() * (1 / (pivot.real * pivot.real + pivot.imag * pivot.imag))
+        matrix[best, k] = 1
+        for j in range(count):
+            entry = matrix[best, j]
+            matrix[best, j] = matrix[k, j]
+            matrix[k, j] = entry * scale
+        for i in range(count):
+            if i != k:
+                factor, matrix[i, k] = matrix[i, k], 0
+                for j in range(count):
+                    matrix[i, j] -= factor * matrix[k, j]
+    for k in range(count - 1, -1, -1):
+        for i in range(count):
+            matrix[i, k], matrix[i, swaps[k]] = matrix[i, swaps[k]], matrix[i, k]
+
+
+@subkernel(_nrt=False)
+def _step(point: Array, rows: Array) -> bool:
+    """Move by the values times the inverted derivatives, and say whether that was a short way."""
+    longest, size = 0.0, 1.0
+    for i in range(rows.shape[1]):
+        step = 0j
+        for e in range(rows.shape[1]):
+            step += rows[0, e] * rows[1 + e, i]
+        point[1 + i] -= step
+        longest, size = max(longest, _size(step)), max(size, _size(point[1 + i]))
+    return longest <= CONVERGED * size
+
+
+@subkernel(_nrt=False)
+def _error(square: Array, point: Array, monomials: Array, rows: Array) -> float:
+    """The inverse Jacobian times the doubt of each value, which is left in ``rows[0]``."""
+    count, error = square.shape[1], 0.0
+    for e in range(count):
+        value, terms = 0j, 0.0
+        for m in range(len(square)):
+            term = square[m, e] * monomials[m]
+            value, terms = value + term, terms + max(abs(term.real), abs(term.imag))
+        rows[0, e] = _size(value) + ROUNDING * terms
+    for i in range(count):
+        total = ROUNDING * max(_size(point[1 + i]), 1.0)
+        for e in range(count):
+            total += rows[0, e].real * _size(rows[1 + e, i])
+        error = max(error, total) if total < np.inf else np.inf
+    return error
+
+
+@subkernel(_nrt=False)
+def _is_mirror(point: Array, other: Array) -> bool:
+    same = True
+    for i in range(len(point)):
+        same &= point[i] == other[i].conjugate()
+    return same
+
+
+@kernel
+def newton(factors: Array, square: Array, starts: Array, is_real: bool) -> tuple[Array, ...]:
+    """The polished points, the monomials there, and the error bounds.
+
+    If the equations are real, a start that is the conjugate of the one before takes no work.
+    """
+    total, count = starts.shape
+    points, errors = np.empty((total, count + 1), np.complex128), np.empty(total)
+    monomials = np.empty((total, len(factors)), np.complex128)
+    rows, swaps = np.empty((count + 1, count), np.complex128), np.empty(count, np.int64)
+    for k in range(total):
+        point = points[k]
+        point[0] = 1
+        is_mirror = is_real and k > 0 and _is_mirror(starts[k], starts[k - 1])
+        for i in range(count):
+            point[1 + i] = points[k - 1, 1 + i].conjugate() if is_mirror else starts[k, i]
+        for _ in range(0 if is_mirror else NEWTON_STEPS):
+            _linearise(factors, square, point, rows)
+            _invert(rows[1:], swaps)
+            if _step(point, rows):
+                break
+        for m in range(len(factors)):
+            monomials[k, m] = _product(factors, m, point, factors.shape[1])
+        errors[k] = errors[k - 1] if is_mirror else _error(square, point, monomials[k], rows)
+    return points[:, 1:], monomials, errors
+
+
+@kernel
+def first_neighbours(points: Array, reaches: Array) -> Array:
+    """For each point the first other within the sum of their reaches, or else their count."""
+    found = np.empty(len(points), np.int64)
+    for k in range(len(points)):
+        found[k] = len(points)
+        for other in range(len(points) - 1, -1, -1):
+            i = 0
+            while i < points.shape[1] and (
+                _size(points[k, i] - points[other, i]) <= reaches[k] + reaches[other]
+            ):
+                i += 1
+            if i == points.shape[1] and other != k:
+                found[k] = other
+    return found
