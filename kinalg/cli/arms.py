@@ -42,7 +42,7 @@ def run_fk(arm: Chain, args: argparse.Namespace) -> int:
 
 
 def run_ik(arm: Chain, args: argparse.Namespace) -> int:
-    lock = _lock(arm, args)
+    lock = read_lock(arm, args)
     if args.poses:
         return _run_batch(arm, args, lock)
     near = args.near and arguments.joint_values(args.near, "--near", arm.joints, args.degrees)
@@ -98,7 +98,7 @@ def _as_data(arm: Chain, result: Solutions, args: argparse.Namespace) -> dict[st
     }
 
 
-def _lock(arm: Chain, args: argparse.Namespace) -> dict[Any, float]:
+def read_lock(arm: Chain, args: argparse.Namespace) -> dict[Any, float]:
     lock = {}
     for text in args.lock:
         name, _, value = text.rpartition("=")
