@@ -18,16 +18,15 @@ from kinalg.numeric.homotopy.scaling import scaled
 from kinalg.numeric.homotopy.square import Combinations, solve_square
 from kinalg.numeric.homotopy.starts import start_for_components
 from kinalg.numeric.homotopy.tracker import SMALL_COORDINATE
-from kinalg.numeric.homotopy.witness import ON_SET, WitnessSet, on_sets, witness_sets
+from kinalg.numeric.homotopy.witness import CONSISTENT, ON_SET, WitnessSet, on_sets, witness_sets
 from kinalg.numeric.solutions import Solutions
 from kinalg.numeric.system_problem import SystemProblem, solutions_from_roots
 
 if TYPE_CHECKING:
     from kinalg.algebra.system import PolynomialSystem
 
-#: A root of more equations than unknowns must meet them to this share of the size of their
-#: terms, which forgives coefficients that were rounded to doubles. The second share earns a note.
-CONSISTENT, NEARLY_CONSISTENT = 1e-13, 1e-7
+#: A point that meets surplus equations only to this share of the size of their terms earns a note.
+NEARLY_CONSISTENT = 1e-7
 #: Imaginary parts below this share of a coordinate are rounding: at a regular and a singular root.
 REAL_REGULAR, REAL_SINGULAR = 1e-14, 1e-10
 #: Parts below this size are zeros, seen through the rounding of a regular and a singular root.
@@ -75,14 +74,11 @@ class Census:
         if self.surplus:
             roots = self._consistent(roots)
         self._add(roots, np.ones(len(roots), int))
-        if len(ends) != len(ends.regular) and len(roots):
-            fragile = (local.singular_values(self.system, roots)[:, -1] < 1 / ILL_CONDITIONED).sum()
-            if fragile:
-                self.notes.append(
-                    f"{counted(fragile, 'root')} with a condition number above "
-                    f"{ILL_CONDITIONED:.0e}: if the coefficients are rounded, such a root may be "
-                    "due to the rounding alone"
-                )
+        if fragile := int((local.conditions(self.system, roots) > ILL_CONDITIONED).sum()):
+            self.notes.append(
+                f"{counted(fragile, 'root')} with a condition number above {ILL_CONDITIONED:.0e}: "
+                "if the coefficients are rounded, such a root may be due to the rounding alone"
+            )
 
     def _consistent(self, roots: Array) -> Array:
         """The roots of the squared-up system that solve all the equations."""
@@ -184,7 +180,7 @@ class Census:
             complete=self.complete,
             method="homotopy",
             is_real=is_real,
-            bound=bound,
+            bound=None if self.families and not len(roots) else bound,
             families=self.families,
             notes=self.notes,
             details=details,

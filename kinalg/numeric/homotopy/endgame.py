@@ -28,9 +28,9 @@ DIVERGING_WORK, DIVERGING_STEPS = 30_000, 16
 SECOND_DASH, STAGE = 4, 6
 #: No path is followed for more decades beyond the depth that it is owed.
 EXTRA_DECADES = 48
-#: A valuation has settled when it changes by this share in a decade; a smaller one is no proof.
-SETTLED, LEAST_VALUATION = 0.02, 0.005
-#: The same share for a path that is far out and that no effort takes further.
+#: A smaller valuation is no proof of divergence.
+LEAST_VALUATION = 0.005
+#: `Resolution.settled` for a path that is far out and that no effort takes further.
 ROUGHLY_SETTLED = 0.25
 #: The speed of a path to a regular root falls tenfold in a decade; to a double root, to 0.32.
 REGULAR_DECAY = 0.2
@@ -54,6 +54,8 @@ class Resolution:
     far: float
     #: The relative residual of a singular end.
     residual: float
+    #: A valuation has settled when it changes by this share in a decade.
+    settled: float = 0.02
 
 
 #: For coefficients that are exact, or that are meant to be exactly the doubles given.
@@ -61,7 +63,7 @@ EXACT = Resolution(depth=20, horizon=20, attraction=1e-12, far=1e-6, residual=1e
 #: For doubles that stand for special values, such as cos(pi/2): what differs by rounding is one.
 ROUNDED = Resolution(depth=10, horizon=10, attraction=1e-6, far=1e-3, residual=1e-13)
 #: For a search in which only ends of moderate size matter.
-SURVEY = Resolution(depth=20, horizon=4, attraction=1e-12, far=0.1, residual=1e-10)
+SURVEY = Resolution(depth=20, horizon=4, attraction=1e-12, far=0.1, residual=1e-10, settled=0.25)
 
 
 class Endgame:
@@ -179,7 +181,7 @@ class Endgame:
         thrifty = np.clip(DIVERGING_WORK / self.tracker.cost, DIVERGING_STEPS, PRECISE_STEPS)
         lagging = follow(going[self.precise[going]], thrifty, True)
         while len(lagging):
-            unsettled = ~self._shrinking(lagging, SETTLED).any(axis=1)
+            unsettled = ~self._shrinking(lagging, self.resolution.settled).any(axis=1)
             lagging = lagging[unsettled | (journey.legs[lagging] < min(SECOND_DASH, self.horizon))]
             before = journey.legs.copy()
             for leg in np.unique(before[lagging]):
@@ -212,7 +214,8 @@ class Endgame:
         )
         if not (undecided & (stuck | (mark >= self.horizon))).any():
             return
-        settled, rough = self._shrinking(going, SETTLED), self._shrinking(going, ROUGHLY_SETTLED)
+        settled = self._shrinking(going, self.resolution.settled)
+        rough = self._shrinking(going, ROUGHLY_SETTLED)
         small = np.abs(points[:, 0, self.boundary]) < self.resolution.far
         infinite = np.where(stuck[:, None], settled | (rough & small), settled & small).any(axis=1)
         infinite &= undecided & (stuck | (mark >= self.horizon))

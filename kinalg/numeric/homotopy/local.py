@@ -13,6 +13,7 @@ from kinalg.numeric.homotopy.scaling import Polynomial, Scaled
 NULL = 1e-8
 #: Columns of the largest Macaulay matrix that a multiplicity is computed from.
 MACAULAY_COLUMNS = 1500
+ROWS_AT_ONCE = 2048
 
 
 def least_squares(system: Scaled, rows: Array, iterations: int) -> Array:
@@ -28,11 +29,30 @@ def least_squares(system: Scaled, rows: Array, iterations: int) -> Array:
     return rows
 
 
-def singular_values(system: Scaled, rows: Array) -> Array:
-    """Those of the Jacobian at each row, for relative changes of coordinates above 1."""
+def _scaled_jacobians(system: Scaled, rows: Array) -> Array:
+    """For relative changes of the equations, and of the coordinates that are above 1."""
     sizes = np.maximum(np.abs(rows), 1)
-    jacobians = system.linearised(rows)[1] * sizes[:, None]
-    return np.linalg.svd(jacobians / system.term_sizes(sizes)[..., None], compute_uv=False)
+    with np.errstate(all="ignore"):
+        jacobians = system.linearised(rows)[1] * sizes[:, None]
+        return np.nan_to_num(jacobians / system.term_sizes(sizes)[..., None])
+
+
+def singular_values(system: Scaled, rows: Array) -> Array:
+    """Those of the scaled Jacobian at each row."""
+    return np.linalg.svd(_scaled_jacobians(system, rows), compute_uv=False)
+
+
+def conditions(system: Scaled, rows: Array) -> Array:
+    """About how many times a relative change of the coefficients is magnified in each root."""
+    found = np.zeros(len(rows))
+    for first in range(0, len(rows), ROWS_AT_ONCE):
+        matrices = _scaled_jacobians(system, rows[first : first + ROWS_AT_ONCE])
+        if matrices.shape[1] > matrices.shape[2]:
+            matrices = np.linalg.qr(matrices, mode="r")
+        with np.errstate(all="ignore"):
+            norms = np.linalg.norm(matrices, 1, axis=(1, 2))
+            found[first : first + ROWS_AT_ONCE] = np.linalg.cond(matrices, 1).real / norms
+    return found
 
 
 def multiplicity(system: Scaled, root: Array, bound: int) -> int | None:

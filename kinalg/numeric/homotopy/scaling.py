@@ -19,7 +19,7 @@ from kinalg.arrays import Array
 from kinalg.errors import LimitExceeded
 from kinalg.numeric.balls import Balls, close_fractions, head_and_tail
 from kinalg.numeric.homotopy.graph import Expression, Graph
-from kinalg.numeric.homotopy.tracker import Tracker
+from kinalg.numeric.homotopy.tracker import Tracker, affine
 
 if TYPE_CHECKING:
     from kinalg.algebra.expansion import Terms
@@ -104,6 +104,15 @@ class Scaled:
         with np.errstate(all="ignore"):
             sizes = self.term_sizes(np.maximum(np.abs(rows), floor))
             return (np.abs(self.linearised(rows)[0]) / sizes).max(axis=1)
+
+    def fine_residuals(self, points: Array, floor: float) -> Array:
+        """`residuals` in double-double precision, at projective points with heads and tails."""
+        if not self.polynomials:
+            return np.zeros(len(points))
+        values = self._tracker.evaluate(points, 0.0, None, precise=True)[0]
+        values = values / points[:, 0, :1] ** [each.degree for each in self.polynomials]
+        sizes = self.term_sizes(np.maximum(np.abs(affine(points)), floor))
+        return (np.abs(values) / sizes).max(axis=1)
 
 
 def scaled(equations: Sequence[Terms], variables: int) -> Scaled:

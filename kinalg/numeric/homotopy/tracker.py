@@ -113,7 +113,9 @@ class Tracker:
         self._share_out(work, count, workers)
         return points, steps[:, -1]
 
-    def evaluate(self, points: Array, times: Any, data: Array | None) -> tuple[Array, Array]:
+    def evaluate(
+        self, points: Array, times: Any, data: Array | None, precise: bool = False
+    ) -> tuple[Array, Array]:
         """The values of the homogenised equations, and their derivatives by the coordinates."""
         program, count = self.program, len(points)
         matrices = np.empty((count, program.equations * (program.coordinates + 2)), complex)
@@ -122,7 +124,7 @@ class Tracker:
             np.full(count, times, complex),
             _contiguous(data, count),
         )
-        _interpreter.evaluate(program, memory_for(program, precise=False), *arrays, matrices)
+        _interpreter.evaluate(program, memory_for(program, precise), *arrays, matrices)
         rows = matrices.reshape(count, program.equations, program.coordinates + 2)
         return rows[..., -2], rows[..., :-2]
 

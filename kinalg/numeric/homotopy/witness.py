@@ -23,12 +23,16 @@ from kinalg.numeric.homotopy.paths import Run
 from kinalg.numeric.homotopy.scaling import Polynomial, Scaled
 from kinalg.numeric.homotopy.square import Combinations, randomised, solve_square
 from kinalg.numeric.homotopy.starts import choose_start
-from kinalg.numeric.homotopy.tracker import SMALL_COORDINATE
+from kinalg.numeric.homotopy.tracker import SMALL_COORDINATE, projective
 
 #: The offset on which the points of a multiple component are moved.
 OFFSET = 1e-13
 #: An end solves the equations if their values are below this share of the size of their terms.
 ON_SET = 1e-10
+#: The same in double-double precision, which tells a component from what rounding left of one.
+EXACTLY_ON_SET = 1e-22
+#: The same for more equations than unknowns, which forgives coefficients rounded to doubles.
+CONSISTENT = 1e-13
 #: A point is a member if an end is this close to it, relatively.
 MEMBER = 1e-7
 #: Up to this many groups of points, their unions are searched for linear traces.
@@ -166,6 +170,7 @@ def witness_sets(
     finite = ends.where(End.REGULAR, End.SINGULAR)
     finite = finite[system.residuals(ends.points[finite], SMALL_COORDINATE) <= ON_SET]
     simple = ends.points[finite[ends.kinds[finite] == End.REGULAR]]
+    simple = simple[_solve_all(system, family, simple, np.append(cut, 0))]
     multiple = finite[ends.kinds[finite] == End.SINGULAR]
     multiple = multiple[~on_sets(ends.points[multiple], higher, run)]
     offset = family.track(
@@ -179,6 +184,15 @@ def witness_sets(
         ),
     ]
     return [each for each in sets if len(each.points)], failed
+
+
+def _solve_all(system: Scaled, family: Parametric, rows: Array, values: Array) -> Array:
+    """Which regular roots of the combinations solve every equation."""
+    data = np.tile(family.data(values, values), (len(rows), 1, 1))
+    points, _ = family.tracker.correct(projective(rows), 0.0, data, 3)
+    is_overdetermined = len(system.polynomials) > len(system.scales)
+    tolerance = CONSISTENT if is_overdetermined else EXACTLY_ON_SET
+    return system.fine_residuals(points, SMALL_COORDINATE) <= tolerance
 
 
 def on_sets(rows: Array, sets: list[WitnessSet], run: Run) -> Array:
