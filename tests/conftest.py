@@ -1,5 +1,7 @@
 import json
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+INSTALLED_IN_CI = ("gcc", "pdflatex", "Singular", "phc")
 
 
 @pytest.fixture(scope="session")
@@ -23,3 +26,34 @@ def shared():
 def reference(shared):
     """Reads a reference file by name: ``reference("arms")``."""
     return lambda name: json.loads((shared / "reference" / f"{name}.json").read_text())
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs a program on files in a scratch folder, and gives what it prints."""
+
+    def run(*command, files):
+        if not shutil.which(command[0]):
+            is_needed = os.environ.get("CI") and command[0] in INSTALLED_IN_CI
+            (pytest.fail if is_needed else pytest.skip)(f"{command[0]} is not installed")
+        for name, text in files.items():
+            (tmp_path / name).write_text(text, encoding="ascii")
+        options = {"capture_output": True, "text": True, "errors": "replace", "timeout": 300}
+        done = subprocess.run(command, cwd=tmp_path, stdin=subprocess.DEVNULL, **options)
+        assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture
+def typeset(run):
+    """Compiles a LaTeX document, in which nothing may stick out of the page."""
+
+    def typeset(text):
+        flags = "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"
+        log = run("pdflatex", *flags, "page.tex", files={"page.tex": text})
+        assert "Output written" in log
+        assert "Overfull" not in log
+
+    return typeset
