@@ -1,0 +1,160 @@
+"""Pairs of projective points at which some bilinear forms agree: the core of the pose problems.
+
+A dyad keeps one quantity, such as a distance, the same at every pose. That quantity is bilinear
+in a point of the body and a point of the ground. With 2n + 1 poses, in projective spaces of
+dimension n, there are 6 pairs for n = 2 and 20 for n = 3. Pairs at infinity are roots like any
+other, which is how sliders are found.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.numeric.homotopy.endgame import ROUNDED
+from kinalg.numeric.homotopy.parametric import Parametric
+from kinalg.numeric.homotopy.paths import Run
+from kinalg.numeric.template.member import Template
+from kinalg.numeric.template.roots import PolishedRoots, table_roots
+from kinalg.synthesis.charts import Chart, chart
+from kinalg.synthesis.continua import Continuum, local_dimensions
+
+#: Charts in which the template is tried before the poses count as special.
+CHARTS = 3
+#: A homogeneous coordinate that is this share of the others is zero, seen through rounding.
+AT_INFINITY = 1e-9
+#: The relative error of a root whose condition number is 1, and that of a singular root.
+REGULAR_ERROR, SINGULAR_ERROR = 1e-15, 1e-7
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pairs:
+    """The isolated roots, and what else there is."""
+
+    #: Shape (k, 2, n + 1): a moving and a fixed point, each scaled to a largest modulus of 1.
+    points: Array
+    errors: Array
+    is_real: Array
+    multiplicities: Array
+    method: str
+    continua: tuple[Continuum, ...] = ()
+    #: Paths of the homotopy whose ends are unknown.
+    lost: int = 0
+
+    def is_infinite(self) -> Array:
+        """Which points have a first coordinate of zero, shape (k, 2)."""
+        return np.abs(self.points[..., 0]) <= np.maximum(self.errors, AT_INFINITY)[:, None]
+
+
+def solve_pairs(forms: Array) -> Pairs:
+    """The pairs at which ``fixed @ form @ moving`` is the same for all ``forms``.
+
+    The compiled template answers if it finds all roots regular. Otherwise a parameter homotopy
+    does, which also finds multiple roots and a point of each continuum.
+    """
+    dimension, equations = forms.shape[1] - 1, differences(forms)
+    for number in range(CHARTS):
+        view = chart(dimension, number)
+        roots = _by_template(view, equations)
+        if roots is not None:
+            return Pairs(
+                points=view.pairs(roots.points),
+                errors=roots.errors,
+                is_real=roots.is_real,
+                multiplicities=np.ones(len(roots.errors), int),
+                method="compiled",
+            )
+    return _by_homotopy(view, equations)
+
+
+def differences(forms: Array) -> Array:
+    """Forms that vanish where the given ones agree. Each mixes all, so none is mere rounding."""
+    return (_contrasts(len(forms)) @ forms.reshape(len(forms), -1)).reshape(-1, *forms.shape[1:])
+
+
+@cache
+def _contrasts(count: int) -> Array:
+    columns = np.insert(np.random.default_rng(0).normal(size=(count, count - 1)), 0, 1, axis=1)
+    return np.linalg.qr(columns)[0].T[1:]
+
+
+@cache
+def compiled_solver(dimension: int) -> Any:
+    """The solver of 2n generic bilinear equations in n + n unknowns."""
+    import sympy as sp
+
+    from kinalg.numeric.template import compile_solver
+
+    moving, fixed = (sp.symbols(f"{letter}:{dimension}") for letter in "uv")
+    forms = sp.symarray("c", (2 * dimension, dimension + 1, dimension + 1))
+    equations = [(1, *fixed) @ form @ (1, *moving) for form in forms]
+    return compile_solver(equations, [*moving, *fixed], list(forms.flat), progress=False)
+
+
+@cache
+def _template(dimension: int) -> tuple[Template, Array]:
+    """The template, and for each of its monomials the column of a chart's coefficients."""
+    template = compiled_solver(dimension).template
+    own = chart(dimension, 0).support.exponents.tolist()
+    return template, np.array([own.index(row) for row in template.support.exponents.tolist()])
+
+
+def _by_template(view: Chart, equations: Array) -> PolishedRoots | None:
+    template, columns = _template(view.dimension)
+    coefficients = view.coefficients(equations)[:, columns]
+    try:
+        with np.errstate(all="ignore"):
+            roots = table_roots(template.table(coefficients), template.support, coefficients)
+    except np.linalg.LinAlgError:
+        return None
+    return roots if roots.regular.all() else None
+
+
+@cache
+def _generic_member(dimension: int) -> tuple[Parametric, Array, Array]:
+    """The family for continuation, random complex coefficients, and their roots."""
+    view, size = chart(dimension, 0), dimension + 1
+
+    def equations(unknowns: list[Any], values: list[Any]) -> list[Any]:
+        moving, fixed = [1, *unknowns[:dimension]], [1, *unknowns[dimension:]]
+        products = [b * p for b in fixed for p in moving]
+        rows = (values[start : start + size**2] for start in range(0, len(values), size**2))
+        return [unknowns[0].graph.dot(row, products) for row in rows]
+
+    run, roots = Run(random=np.random.default_rng(0)), None
+    while roots is None:
+        roots = _by_template(view, forms := run.normal(2 * dimension, size, size))
+    family = Parametric(equations, 2 * dimension, forms.size)
+    return family, view.coefficients(forms).ravel(), roots.points
+
+
+def _by_homotopy(view: Chart, equations: Array) -> Pairs:
+    family, start, start_roots = _generic_member(view.dimension)
+    run = Run(random=np.random.default_rng(0), resolution=ROUNDED)
+    target = view.coefficients(equations)
+    ends = family.move(start_roots, start, target.ravel(), run)
+    singular, counts = ends.singular()
+    dimensions = local_dimensions(view, target, singular, run.random)
+    isolated = dimensions == 0
+    points = np.vstack([ends.regular, singular[isolated]])
+    errors = np.full(len(points), SINGULAR_ERROR)
+    jacobians = view.support.jacobians(target, ends.regular)
+    errors[: len(jacobians)] = REGULAR_ERROR / np.linalg.svdvals(jacobians)[:, -1]
+    sizes = np.abs(points).max(axis=1, initial=1)
+    return Pairs(
+        points=view.pairs(points),
+        errors=errors,
+        is_real=np.abs(points.imag).max(axis=1) <= np.minimum(errors, SINGULAR_ERROR) * sizes,
+        multiplicities=np.append(np.ones(len(jacobians), int), counts[isolated]),
+        method="homotopy",
+        continua=tuple(
+            Continuum(view, target, singular[dimensions == dimension], int(dimension))
+            for dimension in np.unique(dimensions[~isolated])
+        ),
+        # A simple root that seems singular is too ill-conditioned to be trusted.
+        lost=len(ends) - len(jacobians) - int(counts.sum()) + int((counts[isolated] == 1).sum()),
+    )

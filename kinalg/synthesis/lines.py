@@ -1,0 +1,179 @@
+"""The lines of a body that keep their angle, or their angle and distance, to a fixed line."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.errors import InvalidInput
+from kinalg.numeric.display import counted
+from kinalg.synthesis import positions
+from kinalg.synthesis.bilinear import AT_INFINITY, Pairs, differences, solve_pairs
+from kinalg.synthesis.continua import DyadFamily
+from kinalg.synthesis.problems import LineProblem
+from kinalg.synthesis.results import Dyads, losses, real_first, stable_order
+
+#: Equations for the places of two lines that can be met to this share of the poses' size hold.
+CONSISTENT = 1e-6
+
+
+def spherical_burmester(orientations: Any) -> Dyads:
+    """The spherical cranks that guide a body through five orientations: 6, real or complex.
+
+    Parameters
+    ----------
+    orientations
+        Five 3x3 rotations, a scipy ``Rotation``, or 4x4 poses whose positions are ignored.
+
+    Returns
+    -------
+    Dyads
+        A row (w, g) holds unit directions of the body and of the ground whose angle, at most a
+        right one, stays the same. The smallest angle comes first. ``four_bars`` pairs them.
+
+    Examples
+    --------
+    >>> from scipy.spatial.transform import Rotation
+    >>> turns = Rotation.from_rotvec(np.sin(np.arange(15) ** 2).reshape(5, 3))
+    >>> spherical_burmester(turns).complex.shape
+    (6, 6)
+    """
+    given = positions.orientations_as_poses(orientations)
+    poses, notes = positions.spatial_poses(given, 5, "spherical_burmester")
+    pairs = _directions(poses)
+    units = partial(_unit_rows, poses[0, :3, :3])
+    kept = ~_is_isotropic(pairs.points, pairs.errors)
+    families = [DyadFamily(continuum, units) for continuum in pairs.continua]
+    return _line_dyads(poses, pairs, units(pairs.points[kept]), kept, notes, families)
+
+
+def spatial_burmester(poses: Any) -> Dyads:
+    """The lines of a body that keep their angle and distance to a fixed line, for five poses.
+
+    There are 6, real or complex. Each is a dyad of two cylindrical joints. Their directions are
+    those of `spherical_burmester`, and their places then obey linear equations.
+
+    Returns
+    -------
+    Dyads
+        A row (p, w, B, g) holds a point and a unit direction of the body's line, and then those
+        of the ground's. ``linkage(i, j)`` closes two of them into a 4C loop.
+
+    Examples
+    --------
+    >>> from kinalg.geometry.pose import random_pose
+    >>> rng = np.random.default_rng(0)
+    >>> spatial_burmester([random_pose(rng) for _ in range(5)]).complex.shape
+    (6, 12)
+    """
+    matrices, notes = positions.spatial_poses(poses, 5, "spatial_burmester")
+    pairs = _directions(matrices)
+    if pairs.continua:
+        raise InvalidInput(
+            "infinitely many directions keep their angle at these orientations, as when two are "
+            "the same or four turn about one axis; turn a pose, or see spherical_burmester."
+        )
+    kept = ~_is_isotropic(pairs.points, pairs.errors)
+    directions = _unit_rows(matrices[0, :3, :3], pairs.points[kept])
+    rows, placed = _placed(matrices, directions, pairs.multiplicities[kept] > 1)
+    unplaced = int((~placed).sum())
+    continua = int((placed & (pairs.multiplicities[kept] > 1)).sum())
+    if unplaced:
+        notes.append(f"the lines of {counted(unplaced, 'multiple direction')} lie at infinity")
+    if continua:
+        notes.append(f"{counted(continua, 'row')} of a multiple direction can be shifted freely")
+    kept[kept] = placed
+    return _line_dyads(matrices, pairs, rows[placed], kept, notes, [], complete=not continua)
+
+
+def _directions(poses: Array) -> Pairs:
+    rotations = poses[:, :3, :3]
+    positions.require_turning(rotations, "every direction keeps its angle to every other")
+    if (axis := positions.common_axis(rotations)) is not None:
+        raise InvalidInput(
+            "the orientations are rotations about one axis, "
+            f"{positions.shown(rotations[0] @ axis)}, to which every direction keeps its angle; "
+            "tilt a pose, or use burmester in the plane."
+        )
+    return solve_pairs(rotations)
+
+
+def _is_isotropic(pairs: Array, errors: Array) -> Array:
+    """Which complex pairs hold a direction of length zero, which makes no angle."""
+    return np.abs((pairs**2).sum(axis=2)).min(axis=1) <= np.maximum(errors, AT_INFINITY)
+
+
+def _unit_rows(rotation: Array, pairs: Array) -> Array:
+    """Rows (w, g) in which the largest entry of g and the cosine of their angle are positive."""
+    pairs = pairs[~_is_isotropic(pairs, np.zeros(len(pairs)))]
+    moving, fixed = (pairs / np.sqrt((pairs**2).sum(axis=2, keepdims=True))).swapaxes(0, 1)
+    largest = np.take_along_axis(fixed.real, np.abs(fixed.real).argmax(axis=1)[:, None], axis=1)
+    fixed = fixed * np.copysign(1, largest)
+    cosines = (fixed * (moving @ rotation.T)).sum(axis=1, keepdims=True)
+    return np.hstack([moving * np.copysign(1, cosines.real), fixed])
+
+
+def _placed(poses: Array, directions: Array, is_multiple: Array) -> tuple[Array, Array]:
+    """Rows (p, w, B, g) for rows (w, g), and whether the lines have a finite place.
+
+    The lines' mutual moment (R p + t - B) . (R w x g) must be the same at every pose.
+    """
+    rotations, places = poses[:, :3, :3], poses[:, :3, 3]
+    rows, placed = np.zeros((len(directions), 4, 3), complex), np.ones(len(directions), bool)
+    rows[:, 1::2] = directions.reshape(-1, 2, 3)
+    for index, (_, w, _, g) in enumerate(rows):
+        normals = np.cross(rotations @ w, g)
+        turned, moments = (
+            np.einsum("ki,kij->kj", normals, rotations),
+            (normals * places).sum(axis=1),
+        )
+        equations = differences(np.column_stack([turned, -normals, -moments]))
+        matrix = np.vstack([equations[:, :6], [*w, 0, 0, 0], [0, 0, 0, *g]])
+        right = np.append(equations[:, 6], [0, 0])
+        points = np.linalg.lstsq(matrix, right, CONSISTENT if is_multiple[index] else None)[0]
+        rows[index, ::2] = points.reshape(2, 3)
+        miss = np.abs(matrix @ points - right).max()
+        placed[index] = not is_multiple[index] or miss <= CONSISTENT * np.abs(places).max()
+    return rows.reshape(-1, 12), placed
+
+
+def _invariants(poses: Array, rows: Array) -> Array:
+    """The cosine of each row's angle at each pose, and for lines in space their mutual moment."""
+    vectors = rows.reshape(len(rows), rows.shape[1] // 3, 3).swapaxes(0, 1)
+    moving, fixed = np.split(vectors, 2)
+    turned = moving[:, None] @ poses[:, :3, :3].mT
+    kept = [np.vecdot(turned[-1], fixed[-1])]
+    if len(moving) == 2:
+        gaps = turned[0] + poses[:, None, :3, 3] - fixed[0]
+        kept.append(np.vecdot(gaps, np.cross(turned[1], fixed[1])))
+    return np.array(kept)
+
+
+def _line_dyads(
+    poses: Array,
+    pairs: Pairs,
+    rows: Array,
+    kept: Array,
+    notes: list[str],
+    families: Sequence[DyadFamily],
+    complete: bool = True,
+) -> Dyads:
+    problem = LineProblem(poses, with_distance=rows.shape[1] == 12)
+    real = rows[pairs.is_real[kept]].real
+    invariants = _invariants(poses, real)
+    order = stable_order(real, -invariants[0, 0], 1.0)
+    return Dyads(
+        real=real[order],
+        residuals=np.abs(invariants - invariants[:, :1]).max(axis=(0, 1))[order],
+        complete=complete and not pairs.lost,
+        method=pairs.method,
+        problem=problem,
+        roots=real_first(real[order], rows, pairs.is_real[kept], pairs.multiplicities[kept]),
+        variables=problem.variables,
+        families=tuple(families),
+        notes=(*notes, *losses(pairs)),
+        poses=poses,
+        kind="CC" if rows.shape[1] == 12 else "spherical",
+    )
