@@ -1,0 +1,1 @@
+"""Work that joins the other packages: reports, exported solvers, verified counts and sweeps."""
