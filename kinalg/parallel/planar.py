@@ -51,3 +51,9 @@ class PlanarPlatform(Platform):
         """
         poses = as_poses(self._space, self.fk(legs).complex)
         return np.vstack([self._space.parameters(lifted_points(poses)), CIRCULAR_POINTS])
+
+    def plot_hyperboloids(self, legs: Any, ax: Any = None) -> Any:
+        """Draw the three hyperboloids in the image space, and the real points that they share."""
+        from kinalg.plot.platforms import plot_hyperboloids
+
+        return plot_hyperboloids(self, legs, ax=ax)

@@ -162,10 +162,16 @@ class Platform:
         return self.mechanism(legs).univariate_polynomial(variable, **options)
 
     def plot(self, poses: Any, ax: Any = None) -> Any:
-        """Draw the platform at a pose, or at each pose of a result; see `kinalg.plot`."""
+        """Draw the platform at a pose, at each pose of a result, or along a self-motion."""
         from kinalg.plot.platforms import plot_platform
 
         return plot_platform(self, poses, ax=ax)
+
+    def animate(self, motion: Any, frames: int = 60, ax: Any = None) -> Any:
+        """A matplotlib animation of a self-motion, or of a sequence of poses."""
+        from kinalg.plot.platforms import animate_platform
+
+        return animate_platform(self, motion, frames, ax=ax)
 
     def _exact(self, legs: Array) -> Surfaces:
         return self.mechanism(legs).exact

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from kinalg.parallel.space import LIFTED, PoseSpace
 #: How many charts are tried with refinement and clustering, after the quick one.
 CAREFUL_CHARTS = 4
 REFINEMENTS = 2
+#: If a quick chart misses no more roots than this, they may just lie near its horizon.
+UNLUCKY_ROOTS = 2
 #: The variables in the quick table. Three suffice in every space of poses, and two do not.
 ACTING = 3
 #: The size of the random part of a chart, which keeps it positive at every real pose.
@@ -33,6 +36,8 @@ class Section:
         How many points are accounted for neither way.
     is_finite
         Whether the section is known to hold no curve of poses.
+    blurred
+        How many of those at infinity are only far out, and too close together to tell apart.
     """
 
     points: Array
@@ -42,6 +47,7 @@ class Section:
     missing: int
     is_finite: bool
     method: str
+    blurred: int = 0
 
     @classmethod
     def empty(cls, method: str, missing: int = 0) -> Section:
@@ -77,19 +83,25 @@ def solve_section(space: PoseSpace, forms: Array, rng: np.random.Generator) -> S
     """
     plane = space.span @ np.linalg.svd(forms @ space.span)[2][len(forms) :].T
     best = Section.empty("compiled", missing=space.template.degree)
-    for attempt in range(1 + CAREFUL_CHARTS):
-        chart = _Chart(space, plane, rng)
-        try:
-            with np.errstate(all="ignore"):
-                section = chart.careful_section() if attempt else chart.quick_section()
-        except np.linalg.LinAlgError:
-            if attempt and not len(best.points):
-                break
-            continue
-        if not section.missing:
-            return section
-        best = min(best, section, key=lambda each: each.missing)
+    quick = _attempt(_Chart(space, plane, rng).quick_section)
+    if quick and 0 < quick.missing <= UNLUCKY_ROOTS:
+        quick = _attempt(_Chart(space, plane, rng).quick_section)
+    if quick and not quick.missing:
+        return quick
+    for _ in range(CAREFUL_CHARTS):
+        section = _attempt(_Chart(space, plane, rng).careful_section)
+        best = min(best, quick or best, section or best, key=lambda each: each.missing)
+        if not best.missing or not (section or len(best.points)):
+            break
     return best
+
+
+def _attempt(solve: Callable[[], Section]) -> Section | None:
+    try:
+        with np.errstate(all="ignore"):
+            return solve()
+    except np.linalg.LinAlgError:
+        return None
 
 
 class _Chart:
@@ -134,6 +146,8 @@ class _Chart:
         points = self._lifted(roots.points)
         reach = np.where(counts > 1, tolerances.FAR_CLUSTER, tolerances.FAR_ROOT)
         is_far = (finiteness(points) <= reach) | (np.abs(points[:, 0]) <= roots.errors)
+        is_blurred = ~is_far & (counts > 1) & (finiteness(points) <= tolerances.BLURRED_CLUSTER)
+        is_far |= is_blurred
         finite = roots.regular & ~is_far
         missing = self.template.degree - int(counts[roots.regular].sum())
         return Section(
@@ -144,4 +158,5 @@ class _Chart:
             missing=missing,
             is_finite=not missing,
             method="compiled",
+            blurred=int(counts[is_blurred].sum()),
         )

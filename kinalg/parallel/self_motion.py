@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from kinalg.arrays import Array, whole_number
 from kinalg.numeric.families import Family
 from kinalg.parallel.circuits import ON_CIRCUIT, Circuit, trace
 from kinalg.parallel.quadrics import SolutionSet
+
+if TYPE_CHECKING:
+    from kinalg.parallel.components import Components
 
 #: Random poses from which real points of a self-motion are sought, besides its witness points.
 RANDOM_SEEDS = 64
@@ -47,6 +52,17 @@ class SelfMotion(Family):
         self.dimension, self.is_real = dimension, not np.iscomplexobj(points)
         self._solutions, self._points, self._rows, self._circuit = solutions, points, rows, circuit
 
+    @property
+    def degree(self) -> int:
+        """The degree in Study space of the irreducible component that holds this family."""
+        point = self._points[len(self._points) // 3]
+        return _components(self._solutions, self.dimension).degree_at(point)
+
+    @property
+    def component_degrees(self) -> tuple[int, ...]:
+        """The degrees of all the components of this dimension, with real poses or without."""
+        return _components(self._solutions, self.dimension).degrees
+
     def sample(self, n: int) -> Array:
         """Return ``n`` poses of the motion; those of a curve are in order along it."""
         n = whole_number(n, "n")
@@ -64,6 +80,13 @@ class SelfMotion(Family):
         if self._circuit is None:
             return text
         return f"{text}, {'a closed circuit' if self._circuit.closed else 'an arc'}"
+
+
+@lru_cache(maxsize=4)
+def _components(solutions: SolutionSet, dimension: int) -> Components:
+    from kinalg.parallel.components import decompose
+
+    return decompose(solutions, dimension)
 
 
 def find_self_motions(

@@ -5,6 +5,8 @@
 FAR_ROOT = 1e-9
 #: The same for the centre of a cluster of roots, and how nearly that centre must be a root.
 FAR_CLUSTER = 1e-7
+#: A cluster this far out is more likely several poses of a nearly special platform than one.
+BLURRED_CLUSTER = 1e-3
 #: Roots that could stand apart are one multiple root if their centre is a root to within this.
 MERGED_ROOTS = 1e-13
 #: Legs are linearly dependent if a singular value of their forms is this small beside the first.

@@ -30,7 +30,7 @@ def independent_forms(space: PoseSpace, forms: Array) -> tuple[Array, float]:
 def by_any_means(space: PoseSpace, forms: Array, rng: np.random.Generator) -> Section:
     """The compiled template, and a parameter homotopy where that leaves roots unaccounted for."""
     compiled = solve_section(space, forms, rng)
-    if not compiled.missing:
+    if not compiled.missing and not compiled.blurred:
         return compiled
     from kinalg.parallel.continuation import track_section
 

@@ -37,7 +37,7 @@ class StagedTemplate:
     --------
     x² = 2 in the basis (1, x):
 
-    >>> StagedTemplate((1, 1)).table(np.array([[-2.0, 0.0, 1.0]]))[:, 0].round(12)
+    >>> StagedTemplate((1, 1)).table(np.array([[-2.0, 0.0, 1.0]]))[:, 0].round(12) + 0
     array([[0., 1.],
            [2., 0.]])
     """

@@ -1,0 +1,131 @@
+"""What ``kinalg fk`` and ``kinalg ik`` do for a Stewart platform or a planar one."""
+
+import argparse
+import json
+from typing import Any
+
+import numpy as np
+
+from kinalg.arrays import Array
+from kinalg.cli import arguments
+from kinalg.errors import InvalidInput
+from kinalg.files.writing import csv_text
+from kinalg.geometry.pose import from_rpy, rotation_rpy
+from kinalg.numeric import display
+from kinalg.numeric.solutions import Solutions
+from kinalg.parallel.platform import Platform
+from kinalg.parallel.rows import PLANAR_NAMES
+
+#: Poses of each self-motion in JSON output.
+_FAMILY_SAMPLES = 16
+#: A pose is in the plane if it leaves it by no more than this.
+_IN_PLANE = 1e-9
+_SPATIAL_NAMES = ("x", "y", "z", "roll", "pitch", "yaw")
+
+
+def run_fk(platform: Platform, args: argparse.Namespace) -> int:
+    legs = arguments.numbers(args.values, "VALUES", platform.shape[:1])
+    result = platform.fk(legs, args.method, args.near and _near(platform, args), seed=args.seed)
+    print(json.dumps(_as_data(result, args)) if args.json else _as_text(result, args))
+    return 0
+
+
+def run_ik(platform: Platform, args: argparse.Namespace) -> int:
+    if args.near or args.lock or args.windings or args.method != "auto":
+        raise InvalidInput(
+            "a platform has one set of leg lengths for a pose; "
+            "omit --near, --lock, --windings and --method."
+        )
+    poses = _rows(platform, _given_poses(args))
+    legs, singular = platform.ik(poses), platform.is_singular(poses)
+    if args.json:
+        print(json.dumps({"legs": legs.tolist(), "singular": singular}))
+    elif args.poses:
+        names = [f"leg {number}" for number in range(1, platform.shape[0] + 1)]
+        rows = ([n, *row, flag] for n, (row, flag) in enumerate(zip(legs.tolist(), singular), 1))
+        print(csv_text(["pose", *names, "singular"], rows), end="")
+    else:
+        print("legs", *(f"{length:.12g}" for length in legs))
+        if singular:
+            print("the pose is singular: the platform can move with its legs locked")
+    return 0
+
+
+def _given_poses(args: argparse.Namespace) -> Array:
+    if not args.poses:
+        return arguments.read_pose(args)
+    if arguments.has_pose(args):
+        raise InvalidInput("--poses goes with no other pose; give one or the other.")
+    from kinalg.loading import load_poses
+
+    return load_poses(args.poses, degrees=args.degrees)
+
+
+def _rows(platform: Platform, poses: Array) -> Array:
+    """4x4 poses as the platform takes them."""
+    if platform.subspace != "planar":
+        return poses
+    if (np.abs(poses[..., 2, :] - (0, 0, 1, 0)) > _IN_PLANE).any():
+        raise InvalidInput("the platform is planar; give poses whose z, roll and pitch are 0.")
+    angles = np.arctan2(poses[..., 1, 0], poses[..., 0, 0])
+    return np.stack([poses[..., 0, 3], poses[..., 1, 3], angles], axis=-1)
+
+
+def _near(platform: Platform, args: argparse.Namespace) -> Any:
+    """A pose typed as a row of the printed table."""
+    if platform.subspace == "planar":
+        return arguments.joint_values(args.near, "--near (x y angle)", "PPR", args.degrees)
+    name = f"--near ({' '.join(_SPATIAL_NAMES)})"
+    values = arguments.joint_values(args.near, name, "PPPRRR", args.degrees)
+    return from_rpy(values[:3], values[3:])
+
+
+def _columns(result: Solutions) -> tuple[str, ...]:
+    return PLANAR_NAMES if result.variables else _SPATIAL_NAMES
+
+
+def _printed(rows: Array, degrees: bool | None) -> Array:
+    """Poses as positions and angles."""
+    unit = 180 / np.pi if degrees else 1
+    if rows.ndim == 2:
+        return rows * (1, 1, unit)
+    return np.reshape([[*pose[:3, 3], *unit * rotation_rpy(pose)] for pose in rows], (-1, 6))
+
+
+def _as_text(result: Solutions, args: argparse.Namespace) -> str:
+    cells = display.table(_columns(result), _printed(result.real, args.degrees), result.residuals)
+    cells = cells or [["", *_columns(result), "residual"]]
+    for family in result.families:
+        if family.is_real:
+            point = _printed(family.sample(1), args.degrees)[0]
+            cells.append(["on a self-motion", *(f"{value:z.6f}" for value in point), ""])
+    table = [f"angles in {_unit_name(args)}", *map(str.rstrip, display.aligned(cells))]
+    return "\n".join([*display.verdict(result), *(table if cells[1:] else [])])
+
+
+def _unit_name(args: argparse.Namespace) -> str:
+    return "degrees" if args.degrees else "radians"
+
+
+def _as_data(result: Solutions, args: argparse.Namespace) -> dict[str, Any]:
+    families = [
+        {
+            "dimension": family.dimension,
+            "points": _printed(family.sample(_FAMILY_SAMPLES), args.degrees).tolist()
+            if family.is_real
+            else [],
+        }
+        for family in result.families
+    ]
+    return {
+        "status": result.status,
+        "complete": result.complete,
+        "method": result.method,
+        "columns": _columns(result),
+        "angles": _unit_name(args),
+        "solutions": _printed(result.real, args.degrees).tolist(),
+        **({} if result.variables else {"matrices": result.real.tolist()}),
+        "residuals": result.residuals.tolist(),
+        "families": families,
+        "notes": list(result.notes),
+    }
