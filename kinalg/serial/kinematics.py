@@ -32,15 +32,10 @@ def tool_pose(links: Array, joints: str, q: Array) -> Array:
 def geometric_jacobian(links: Array, joints: str, q: Array) -> Array:
     """Rows (v, omega) of the tool's origin, in the base frame; a column for each joint."""
     *frames, tool = joint_frames(links, joints, q)
-    jacobian = np.zeros((*q.shape[:-1], 6, len(joints)), dtype=tool.dtype)
-    for index, (kind, frame) in enumerate(zip(joints, frames)):
-        axis = frame[..., :3, 2]
-        if kind == "R":
-            jacobian[..., :3, index] = np.cross(axis, tool[..., :3, 3] - frame[..., :3, 3])
-            jacobian[..., 3:, index] = axis
-        else:
-            jacobian[..., :3, index] = axis
-    return jacobian
+    axes, origins = (np.stack([frame[..., :3, k] for frame in frames], axis=-1) for k in (2, 3))
+    turning = np.array([kind == "R" for kind in joints])
+    velocities = np.cross(axes, tool[..., :3, 3:] - origins, axis=-2)
+    return np.concatenate([np.where(turning, velocities, axes), np.where(turning, axes, 0)], -2)
 
 
 def compact_links(links: Array, joints: str) -> Array:

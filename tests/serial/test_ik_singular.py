@@ -44,6 +44,12 @@ def test_the_border_of_the_workspace_of_a_general_arm():
     assert sorted(result.multiplicities) == [1] * 14 + [2]
 
 
+def test_a_root_of_high_multiplicity_is_accurate(shared):
+    arm, q = robot("abb_gofa_crb15000"), np.radians([0, 180, -90, 0, 180, 90])
+    result = arm.ik(arm.fk(q), limits=False)
+    assert result.multiplicities.max() > 3 and gaps(arm, result.real, q).min() < 1e-6
+
+
 def test_aligned_wrist_axes():
     result, family = family_through(PUMA, [0.3, -0.4, 0.5, 0.6, 0, 0.8], limits=False)
     assert (len(result), family.dimension, family.moving_joints) == (6, 1, (3, 5))

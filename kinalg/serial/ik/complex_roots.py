@@ -41,6 +41,8 @@ def full_set_of_roots(plan: Plan, pose: Array) -> Array | None:
         roots = roots[first_of_each(gaps < _APART)]
         if len(roots) == plan.root_bound:
             return np.asarray(target.model.difference(roots, np.zeros(6)))
+        if len(roots) > plan.root_bound / 2:
+            break  # The pencil is regular, and the other roots are multiple or infinite.
     return None
 
 

@@ -19,13 +19,13 @@ from kinalg.serial.ik.arrange import are_rigid, arrange
 from kinalg.serial.ik.newton import pose_errors
 from kinalg.serial.ik.plan import Plan
 from kinalg.serial.ik.query import Findings, Query
+from kinalg.serial.ik.target import NO_SYSTEMS
 
 if TYPE_CHECKING:
     from kinalg.serial.chain import Chain
 
 #: Each but the first is a module of this package with a function ``solve(query)``.
 METHODS = ("auto", "eigen", "contours", "clipping", "homotopy", "study")
-_NO_SYSTEMS = np.empty((0, 6, 16))
 
 
 class Solver:
@@ -112,7 +112,7 @@ class Solver:
             notes = [*notes, f"the rotation was made orthogonal, by {query.projection:.1e}"]
         return Solutions(
             real=real,
-            residuals=pose_errors(*self.model, query.pose, real, _NO_SYSTEMS),
+            residuals=pose_errors(*self.model, query.pose, real, NO_SYSTEMS),
             complete=found.complete,
             method=method,
             problem=ArmProblem(self.chain, query.pose),

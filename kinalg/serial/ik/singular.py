@@ -17,12 +17,12 @@ from kinalg.serial.ik.homotopy import Ends, path_ends
 from kinalg.serial.ik.plan import Plan
 from kinalg.serial.ik.query import Findings, Query
 from kinalg.serial.ik.target import Target, first_of_each
-from kinalg.serial.ik.tolerances import CLOSURE, CONTINUUM, REGULAR, SAME_ROOT
+from kinalg.serial.ik.tolerances import CLOSURE, CONTINUUM, REGULAR, ROUNDING, SAME_ROOT
 
 _RANDOM_STARTS = 64
 #: Path ends this close to each other or to a real solution belong to one root.
 #: The second value is for singular ends: rounding scatters a sixfold root by its sixth root.
-_SAME_END, _SAME_SINGULAR_END = 1e-3, 1e-2
+_SAME_END, _SAME_SINGULAR_END = 1e-3, 2e-2
 #: A short arm may miss a pose by this many times the change that made its rotation orthogonal.
 _ROUNDING_SLACK = 20
 
@@ -46,6 +46,7 @@ def findings_from_ends(query: Query, ends: Ends) -> Findings:
     # Only a pose on its own surface can be met by fewer than six joints.
     slack = max(CONTINUUM, _ROUNDING_SLACK * query.projection) if target.dof < 6 else CLOSURE
     found = survey(target, starts, query.chain.limits, slack, rng)
+    found = found._replace(isolated=_centred(target, ends, found.isolated))
     roots, multiplicities = merged_roots(target, ends, found)
     notes = _doubts(target, ends, found, plan.root_bound)
     complete = not notes
@@ -62,6 +63,21 @@ def findings_from_ends(query: Query, ends: Ends) -> Findings:
         notes=notes,
         details={"at_infinity": ends.at_infinity, "failed": ends.failed},
     )
+
+
+def _centred(target: Target, ends: Ends, real: Array) -> Array:
+    """Each multiple root moved to the mean of its ends, which rounding does not scatter."""
+    scattered = ends.points[~ends.regular, : target.dof]
+    if not len(real) or len(scattered) < 2:
+        return real
+    offsets = target.offsets(scattered[:, None], real[None])
+    gaps = np.abs(offsets).max(axis=-1)
+    owned = (gaps < _SAME_SINGULAR_END) & (gaps == gaps.min(axis=1, keepdims=True))
+    counts = owned.sum(axis=0)[:, None]
+    moves = (offsets.real * owned[..., None]).sum(axis=0) / np.maximum(counts, 1)
+    centres, errors = target.settled(real + moves * target.units)
+    as_good = errors <= 2 * target.errors(real) + ROUNDING
+    return np.where((counts > 1) & as_good[:, None], centres, real)
 
 
 def _doubts(target: Target, ends: Ends, found: Survey, bound: int) -> list[str]:

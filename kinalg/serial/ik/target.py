@@ -11,6 +11,9 @@ from kinalg.serial.ik.model import Model
 from kinalg.serial.ik.newton import JACOBIAN, pose_errors, settle_all
 from kinalg.serial.ik.tolerances import FLAT
 
+#: Given to `pose_errors` where no linearisation is wanted.
+NO_SYSTEMS = np.empty((0, 6, WIDTH))
+
 
 class Target:
     """The equation fk(q) = pose. Points are rows of joint values.
@@ -42,6 +45,12 @@ class Target:
         """Points moved to solutions by `kinalg.serial.ik.newton.settle`, and their errors."""
         points = np.array(starts, dtype=float, order="C").reshape(-1, self.dof)
         return points, settle_all(*self.model, self.pose, points, hold)
+
+    def errors(self, points: Array) -> Array:
+        """The pose error at each point."""
+        return np.asarray(
+            pose_errors(*self.model, self.pose, np.array(points, order="C"), NO_SYSTEMS)
+        )
 
     def singular_values(self, points: Array) -> tuple[Array, Array]:
         """At each point a singular value for each joint, falling, and their directions as rows."""
