@@ -15,6 +15,7 @@ from kinalg.files.storage import MAX_FILE_BYTES, PathLike, write_atomically
 from kinalg.files.text import parse_json, read_text
 from kinalg.numeric.families import Family
 from kinalg.numeric.solutions import Solutions
+from kinalg.saving.designs import design_data, with_design
 from kinalg.saving.problems import problem_data, problem_from
 from kinalg.saving.values import array_data, array_from, detail_data, detail_from, expect, texts
 
@@ -89,6 +90,7 @@ def _as_data(result: Solutions, samples: int) -> dict[str, Any]:
         "families": families,
         "details": detail_data(result.details),
         "problem": problem_data(result.problem),
+        "design": design_data(result),
     }
 
 
@@ -130,6 +132,8 @@ def _from_data(data: dict[str, Any]) -> Solutions:
         details=expect(detail_from(data["details"]), dict, "details"),
     )
     _check_shapes(result, row_shape or result.real.shape[1:])
+    if data.get("design") is not None:
+        result = with_design(result, data["design"])
     if result.status != data["status"]:
         raise ValueError(f"its solutions give the status {result.status}")
     return result

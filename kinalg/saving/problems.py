@@ -14,7 +14,15 @@ import numpy as np
 from kinalg.arrays import Array
 from kinalg.errors import KinalgError, Unsupported
 from kinalg.numeric.problem import Problem
-from kinalg.saving.values import array_data, array_from, expect, number_data, number_from, texts
+from kinalg.saving.values import (
+    array_data,
+    array_from,
+    expect,
+    number_data,
+    number_from,
+    shaped,
+    texts,
+)
 from kinalg.serial.chain import Chain
 from kinalg.serial.links import Step, float_matrix
 
@@ -85,7 +93,7 @@ def _arm(data: Data) -> Restored:
     from kinalg.geometry.pose import as_pose
     from kinalg.serial.arm_problem import ArmProblem
 
-    chain, pose = _chain(data["chain"]), array_from(data["pose"], float)
+    chain, pose = _chain(data["chain"]), shaped(data["pose"], (4, 4))
     as_pose(pose)
     return ArmProblem(chain, pose), (chain.dof,)
 
@@ -190,22 +198,54 @@ def _system(data: Data) -> Restored:
     return SystemProblem(system, bound), (len(unknowns),)
 
 
+def _spheres(data: Data) -> Restored:
+    from kinalg.synthesis.problems import SphereProblem
+
+    is_planar = len(data["poses"]["shape"]) == 2
+    problem = SphereProblem(shaped(data["poses"], (None, 3) if is_planar else (None, 4, 4)))
+    return problem, (len(problem.variables),)
+
+
+def _lines_data(problem: Any) -> Data:
+    return {"poses": array_data(problem._poses), "with_distance": bool(problem._with_distance)}
+
+
+def _lines(data: Data) -> Restored:
+    from kinalg.synthesis.problems import LineProblem
+
+    with_distance = expect(data["with_distance"], bool, "with_distance")
+    problem = LineProblem(shaped(data["poses"], (None, 4, 4)), with_distance)
+    return problem, (len(problem.variables),)
+
+
+def _coupler_curves(data: Data) -> Restored:
+    from kinalg.synthesis.problems import CouplerCurveProblem
+
+    return CouplerCurveProblem(shaped(data["points"], (9, 2))), (8,)
+
+
 def _absent(data: Data) -> Restored:
     return AbsentProblem(expect(data["reason"], str, "reason")), None
 
 
 class _Kind(NamedTuple):
-    class_name: str
+    #: The names of the classes that it serves, with spaces between them.
+    classes: str
     write: Callable[[Any], Data]
     read: Callable[[Data], Restored]
 
 
 _KINDS = {
-    "system": _Kind("SystemProblem", _system_data, _system),
+    "system": _Kind("SystemProblem _MemberProblem", _system_data, _system),
     "arm": _Kind("ArmProblem", _arm_data, _arm),
     "locked arm": _Kind("_LockedProblem", _locked_data, _locked),
     "linkage": _Kind("LinkageProblem", _linkage_data, _linkage),
     "parallel": _Kind("AssemblyProblem", _assembly_data, _assembly),
+    "spheres": _Kind("SphereProblem", lambda p: {"poses": array_data(p._poses)}, _spheres),
+    "lines": _Kind("LineProblem", _lines_data, _lines),
+    "coupler curves": _Kind(
+        "CouplerCurveProblem", lambda p: {"points": array_data(p._points)}, _coupler_curves
+    ),
     "absent": _Kind("AbsentProblem", lambda problem: {"reason": problem.reason}, _absent),
 }
 
@@ -214,7 +254,7 @@ def problem_data(problem: Problem) -> Data:
     """A problem as JSON data, or else the reason why it has none."""
     reason = f"a {type(problem).__name__} has no saved form"
     for name, kind in _KINDS.items():
-        if type(problem).__name__ == kind.class_name:
+        if type(problem).__name__ in kind.classes.split():
             try:
                 return {"kind": name, **kind.write(problem)}
             except KinalgError as error:

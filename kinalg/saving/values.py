@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from kinalg.arrays import Array
+from kinalg.arrays import Array, finite_array
 from kinalg.errors import InvalidInput, Unsupported
 
 _TYPES = {"b": bool, "i": int, "u": int, "f": float, "c": complex}
@@ -66,6 +66,11 @@ def array_from(data: Any, wanted: type | None = None) -> Array:
     array = part("values", float).astype(complex)
     array.imag = part("imaginary", float)
     return array
+
+
+def shaped(data: Any, shape: tuple[Any, ...]) -> Array:
+    """The finite floats of `array_data`, which must have a shape as for `finite_array`."""
+    return finite_array(array_from(data, float), "an array", shape)
 
 
 def number_data(number: Any) -> float | str:

@@ -11,12 +11,19 @@ import sympy as sp
 
 import kinalg as ka
 from kinalg.errors import InvalidFile, LimitExceeded, Unsupported
+from kinalg.geometry.pose import random_pose
 from kinalg.loops.classics import four_bar
 from kinalg.numeric.problem import Problem
 from kinalg.parallel.examples import DIETMAIER_LEGS, SIX_MODE_LEGS, dietmaier, six_mode_platform
 
 VERSION_1 = Path(__file__).with_name("version_1.json")
 Q = [0.3, -0.4, 0.5, 0.6, 0.7, 0.8]
+PLANAR_POSES = [[0, 0, 0], [1, 1, 15], [4, 2, 50], [6, 3, 65], [9, 0, 90]]
+
+
+def random_poses(count):
+    rng = np.random.default_rng(0)
+    return [random_pose(rng) for _ in range(count)]
 
 
 def exact(equations, variables):
@@ -43,6 +50,10 @@ REGULAR = {
     "locked arm": lambda: planted("iiwa14", [*Q, 0.2], lock={2: 0.5}),
     "loop": lambda: four_bar(1, 3, 2, 3).assemblies(0.5),
     "planar platform": lambda: six_mode_platform().fk(SIX_MODE_LEGS),
+    "family member": lambda: ka.compile_solver(["x^2 - a", "x*y - 1"], "x y", "a")([2]),
+    "Burmester": lambda: ka.synthesis.burmester(PLANAR_POSES, degrees=True),
+    "lines": lambda: ka.synthesis.spatial_burmester(random_poses(5)),
+    "sphere points": lambda: ka.synthesis.sphere_points(random_poses(7)),
     "platform": lambda: dietmaier().fk(DIETMAIER_LEGS),
 }
 SPECIAL = {
@@ -52,6 +63,7 @@ SPECIAL = {
     "wrist": lambda: planted("puma560", [0.3, -0.4, 0.5, 0.6, 0, 0.8]),
     "self-motion": lambda: planted("iiwa14", [*Q, 0.2]),
     "outside limits": lambda: planted("puma560", [3.1, 3, 3, 0.6, 0.7, 0.8], lock={0: 3.1}),
+    "slider": lambda: ka.synthesis.burmester(np.array(PLANAR_POSES) * (1, 0, 1), degrees=True),
     "no pose": lambda: dietmaier().fk([1, 1, 1, 1, 1, 50]),
     "incomplete": lambda: replace(exact(["x - 1"], "x"), complete=False, notes=("<b>ü",)),
 }
@@ -89,6 +101,16 @@ def test_a_loaded_result_has_the_same_evidence(name, tmp_path):
         theirs.real,
         theirs.complete,
     )
+
+
+def test_a_result_of_synthesis_comes_back_as_mechanisms(tmp_path):
+    dyads = SPECIAL["slider"]()
+    assert dyads.sliders and repr(reloaded(dyads, tmp_path).dyads) == repr(dyads.dyads)
+    points = np.random.default_rng(0).uniform(-1, 1, (9, 2)).round(3)
+    curves = ka.synthesis.nine_point(points)
+    loaded = reloaded(curves, tmp_path)
+    assert np.array_equal(loaded.cognates, curves.cognates)
+    assert loaded.problem.certify(loaded.real[:1]).real == 1
 
 
 def test_version_1_stays_readable():
@@ -172,7 +194,7 @@ def damage(data, rng):
         data[key] = rng.choice([None, -1, 7, 10**30, 1e308, "x", "9^9^9", "", [], [[1]], {}, True])
 
 
-@pytest.mark.parametrize("name", ["angles", "locked arm", "loop", "planar platform", "wrist"])
+@pytest.mark.parametrize("name", ["angles", "locked arm", "loop", "planar platform", "slider"])
 def test_a_damaged_file_is_read_or_refused(name, tmp_path):
     path, rng, refused = tmp_path / "result.json", random.Random(0), 0
     (REGULAR | SPECIAL)[name]().save(path, samples=2)
