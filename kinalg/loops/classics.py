@@ -35,7 +35,7 @@ def slider_crank(crank: Any, rod: Any, offset: Any = 0) -> Loop:
     q1 is the crank's angle from that line, and q4 the slider's place along it.
 
     >>> slider_crank(3, 5).assemblies(math.pi / 2).real[:, 3].round(9)
-    array([-4.,  4.])
+    array([ 4., -4.])
     """
     (offset,) = scalars([offset], "offset")
     table = [crank, rod, -offset, 0], [0] * 4, [0, 0, -90, 90], [-90, 0, 90, 0]

@@ -6,8 +6,9 @@ import numpy as np
 
 from kinalg._compile import subkernel
 from kinalg.arrays import Array
+from kinalg.numeric.bernstein._fit import is_held
 from kinalg.numeric.bernstein._net import NO_HEAP
-from kinalg.numeric.bernstein._simplex import Simplex, load, minimise, note_point
+from kinalg.numeric.bernstein._simplex import Simplex, begin, minimise, note_point
 from kinalg.numeric.bernstein.forms import Layout
 
 
@@ -16,13 +17,20 @@ def sign_test(layout: Layout, net: Array, allowance: Array, sizes: Array) -> boo
     """Whether an equation's control points share a sign. If not, ``sizes`` gets their extent."""
     for block in range(len(layout.degrees)):
         for row in range(layout.rows[block], layout.rows[block + 1]):
-            low, high = np.inf, -np.inf
-            for value in net[row, layout.columns[block] : layout.columns[block + 1]]:
-                low, high = min(low, value), max(high, value)
+            low, high = _extremes(net[row, layout.columns[block] : layout.columns[block + 1]])
             if low > allowance[row] or high < -allowance[row]:
                 return True
             sizes[row] = max(high, -low)
     return False
+
+
+@subkernel(**NO_HEAP, fastmath=True)
+def _extremes(values: Array) -> tuple[float, float]:
+    low = high = values[0]
+    for i in range(len(values)):
+        low = values[i] if values[i] < low else low
+        high = values[i] if values[i] > high else high
+    return low, high
 
 
 @subkernel(**NO_HEAP)
@@ -71,33 +79,22 @@ def angle_test(layout: Layout, net: Array, allowance: Array) -> bool:
 
 
 @subkernel(**NO_HEAP)
-def clip(
-    layout: Layout,
-    net: Array,
-    allowance: Array,
-    sizes: Array,
-    lp: Simplex,
-    idle: float,
-    kept: Array,
-) -> bool:
-    """Bombín's step 2: the part of the unit box in which the hull meets zero; false if none.
+def clip(layout: Layout, lp: Simplex, idle: float, kept: Array) -> bool:
+    """Bombín's step 2: narrow ``kept`` to where a loaded net's hull meets zero; false if nowhere.
 
     The equations of a block share their convex weights, which is tighter than a hull for each.
     A side that could move by less than ``idle`` may be left where it is.
     """
-    load(layout, net, allowance, sizes, lp)
+    begin(layout, lp)
     if minimise(layout, lp, np.int64(0), 0.0, 0.0) > 0:
         return False
     for axis in range(len(kept)):
-        kept[axis, 0], kept[axis, 1] = 0, 1
-        is_held = False
-        for block in range(len(layout.degrees)):
-            is_held |= layout.degrees[block, axis] > 0
-        for side in range(2 * is_held):
+        for side in range(2 * is_held(layout, axis)):
             note_point(layout, lp)
             sense = 1.0 - 2 * side
-            if sense * (lp.seen[axis, side] - side) > idle:
-                kept[axis, side] = sense * minimise(layout, lp, axis, sense, idle)
+            if sense * (lp.seen[axis, side] - kept[axis, side]) > idle:
+                bound = minimise(layout, lp, axis, sense, idle)
+                kept[axis, side] = sense * max(bound, sense * kept[axis, side])
         if kept[axis, 0] > kept[axis, 1]:
             return False
     return True

@@ -1,8 +1,11 @@
 """Kernels that change the box of a control net, and bound its derivatives."""
 
+import numpy as np
+
 from kinalg._compile import subkernel
 from kinalg.arrays import Array
 from kinalg.numeric.bernstein.forms import ROUNDING, Layout
+from kinalg.numeric.rows import WIDTH, add_row, set_row
 
 #: No kernel of this package allocates, so none needs to count references to its arrays.
 NO_HEAP = {"_nrt": False}
@@ -13,26 +16,31 @@ def casteljau_matrix(degree: int, ends: tuple[float, ...], matrix: Array) -> Non
     """The weights with which de Casteljau's algorithm makes new control points from old.
 
     ``ends`` is (u0, v0, u1, v1), the new interval's ends as weights on the old ends. Point k
-    takes ``degree - k`` steps of the algorithm at the first end, and k at the second.
+    takes ``degree - k`` steps of the algorithm at the first end, and k at the second. Its
+    weights are column k.
     """
     for k in range(degree + 1):
-        matrix[k, 0] = 1
+        matrix[0, k] = 1
         for step in range(degree):
             u, v = (ends[2], ends[3]) if step < k else (ends[0], ends[1])
-            matrix[k, step + 1] = v * matrix[k, step]
+            matrix[step + 1, k] = v * matrix[step, k]
             for i in range(step, 0, -1):
-                matrix[k, i] = u * matrix[k, i] + v * matrix[k, i - 1]
-            matrix[k, 0] *= u
+                matrix[i, k] = u * matrix[i, k] + v * matrix[i - 1, k]
+            matrix[0, k] *= u
 
 
 @subkernel(**NO_HEAP)
 def move_ends(layout: Layout, net: Array, axis: int, ends: tuple[float, ...], work: Array) -> None:
-    """Give one axis of a net new ends, in place. ``work`` has a row more than a matrix needs."""
+    """Give one axis of a net new ends, in place.
+
+    ``work`` has a row more than a matrix needs, and a multiple of `WIDTH` columns.
+    """
     for block in range(len(layout.degrees)):
         degree, stride = layout.degrees[block, axis], layout.strides[block, axis]
         if degree == 0:
             continue
-        casteljau_matrix(degree, ends, work)
+        if degree > 1:
+            casteljau_matrix(degree, ends, work)
         for row in range(layout.rows[block], layout.rows[block + 1]):
             points = net[row, layout.columns[block] : layout.columns[block + 1]]
             if degree == 1:
@@ -52,16 +60,15 @@ def _move_lines(points: Array, stride: int, ends: tuple[float, ...]) -> None:
 
 @subkernel(**NO_HEAP)
 def _move_curves(points: Array, stride: int, degree: int, work: Array) -> None:
-    old = work[degree + 1]
+    new = degree + 1
     for start in range(0, len(points), (degree + 1) * stride):
         for first in range(start, start + stride):
+            for lanes in range(0, degree + 1, WIDTH):
+                set_row(work, new, work, 0, points[first], lanes)
+                for i in range(1, degree + 1):
+                    add_row(work, new, work, i, points[np.uint64(first + i * stride)], lanes)
             for k in range(degree + 1):
-                old[k] = points[first + k * stride]
-            for k in range(degree + 1):
-                total = 0.0
-                for i in range(degree + 1):
-                    total += work[k, i] * old[i]
-                points[first + k * stride] = total
+                points[np.uint64(first + k * stride)] = work[new, k]
 
 
 @subkernel(**NO_HEAP)

@@ -22,6 +22,9 @@ SLACK = 4.0
 FLOOR = 1e-3
 #: Directions in which the Jacobian is this small, beside its largest entry, are left alone.
 FLAT = 1e-11
+#: Near a continuum of redundant equations, noise drives steps along it, and its curvature then
+#: spoils the residual. So a failure below the first residual widens `FLAT` by the second factor.
+NEARLY, STIFFENING = 1e4, 30.0
 
 
 class Projection(NamedTuple):
@@ -65,14 +68,18 @@ def _project(
     forms: Forms, periods: Array, units: Array, goal: float, work: _Work, out: Projection
 ) -> None:
     for index in range(len(out.points)):
-        best, failures = out.points[index], 0
+        best, failures, flat = out.points[index], 0, FLAT
         out.residuals[index] = out.blurs[index] = np.inf
         for axis in range(len(best)):
             work.trial[axis] = best[axis]
         for _ in range(MAX_STEPS):
             residual = _evaluate(forms, periods, units[index], work)
-            blur = _triangulate(work, residual)
-            failures += not residual < 0.9 * out.residuals[index]
+            if not residual < 0.9 * out.residuals[index]:
+                failures += 1
+                flat *= STIFFENING if out.residuals[index] < NEARLY else 1.0
+            blur = _triangulate(work, residual, flat)
+            if flat > FLAT:
+                blur = max(blur, out.blurs[index])
             if residual < out.residuals[index]:
                 out.residuals[index], out.blurs[index] = residual, blur
                 for axis in range(len(best)):
@@ -144,13 +151,13 @@ def _monomial(forms: Forms, column: int, work: _Work) -> tuple[float, float]:
 
 
 @subkernel(**NO_HEAP)
-def _triangulate(work: _Work, residual: float) -> float:
+def _triangulate(work: _Work, residual: float, flat: float) -> float:
     """Rotate the table into a damped triangle, and estimate the norm of its inverse."""
     table, triangle, unknowns = work.table, work.triangle, len(work.trial)
     damping = 1e-3 + residual
     for row in range(len(table)):
         for axis in range(unknowns):
-            damping = max(damping, FLAT * abs(table[row, axis]))
+            damping = max(damping, flat * abs(table[row, axis]))
     for axis in range(unknowns):
         for column in range(unknowns + 1):
             triangle[axis, column] = damping if column == axis else 0.0

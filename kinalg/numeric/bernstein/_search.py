@@ -7,15 +7,18 @@ import numpy as np
 from kinalg._compile import kernel, subkernel
 from kinalg.arrays import Array
 from kinalg.numeric.bernstein._exclusion import angle_test, clip, sign_test
+from kinalg.numeric.bernstein._fit import fit
 from kinalg.numeric.bernstein._net import NO_HEAP, move_ends, widen_allowance
 from kinalg.numeric.bernstein._rank import Elimination, proven_rank
-from kinalg.numeric.bernstein._simplex import Simplex
+from kinalg.numeric.bernstein._simplex import Simplex, load
 from kinalg.numeric.bernstein.forms import Forms, Layout
 
 #: What a box has in place of a rank, if the budget ended before it or if it holds no root.
 UNSEARCHED, EMPTY = -1, -2
 #: A box is clipped again, and not split, if clipping leaves less than this of its volume.
 PROGRESS = 0.4
+#: The linear programme is not solved if least squares leave less than this of the volume.
+FITTED = 0.05
 #: To clip less than this share off a side is not worth the work.
 IDLE = 0.1
 #: Until its rank has been sought, a box keeps this share of the resolution.
@@ -47,6 +50,7 @@ class Rules(NamedTuple):
     budget: int
     uses_angles: bool
     clips: bool
+    uses_simplex: bool
     keeps_empty: bool
 
 
@@ -121,8 +125,13 @@ def _visit(
         return EMPTY, -1
     if rules.uses_angles and angle_test(layout, net, allowance):
         return EMPTY, -1
-    if rules.clips and not clip(layout, net, allowance, stack.sizes, lp, IDLE, stack.kept):
-        return EMPTY, -1
+    if rules.clips:
+        load(layout, net, allowance, stack.sizes, lp)
+        if not fit(layout, lp, stack.kept):
+            return EMPTY, -1
+        is_worthwhile = rules.uses_simplex and _volume(stack.kept) > FITTED
+        if is_worthwhile and not clip(layout, lp, IDLE, stack.kept):
+            return EMPTY, -1
     # A rank is sought before the box is so small that rounding swamps its derivatives.
     is_small = _widest(box, widths[0]) < 0
     if is_small and stack.ranks[top] < min(len(box), len(net)):
@@ -133,6 +142,14 @@ def _visit(
     if share < PROGRESS and (_widest(box, widths[1]) >= 0 or not is_small):
         return again, -1
     return (stack.ranks[top], -1) if is_small else (again, _widest(box, widths[0]))
+
+
+@subkernel(**NO_HEAP)
+def _volume(box: Array) -> float:
+    volume = 1.0
+    for axis in range(len(box)):
+        volume *= box[axis, 1] - box[axis, 0]
+    return volume
 
 
 @subkernel(**NO_HEAP)

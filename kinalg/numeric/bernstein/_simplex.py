@@ -57,13 +57,18 @@ class Simplex(NamedTuple):
 
 @subkernel(**NO_HEAP)
 def load(layout: Layout, net: Array, allowance: Array, sizes: Array, lp: Simplex) -> None:
-    """Scale a net into the programme, and start from the first point of each block."""
+    """Scale a net into the programme."""
     for block in range(len(layout.degrees)):
         for row in range(layout.rows[block], layout.rows[block + 1]):
             scale = 1 / (sizes[row] + allowance[row] + 1e-300)
             lp.room[row] = allowance[row] * scale
             for column in range(layout.columns[block], layout.columns[block + 1]):
                 lp.matrix[row, column] = net[row, column] * scale
+
+
+@subkernel(**NO_HEAP)
+def begin(layout: Layout, lp: Simplex) -> None:
+    """Start the simplex method from the first point of each block."""
     for axis in range(len(lp.seen)):
         lp.seen[axis, 0], lp.seen[axis, 1] = 1, 0
     for row in range(len(lp.basis)):
@@ -72,7 +77,7 @@ def load(layout: Layout, net: Array, allowance: Array, sizes: Array, lp: Simplex
             lp.inverse[row, other] = row == other
     for block in range(len(layout.degrees)):
         _find_direction(lp, layout.columns[block])
-        _exchange(lp, layout.columns[block], len(net) + block, 1.0)
+        _exchange(lp, layout.columns[block], layout.rows[-1] + block, 1.0)
 
 
 @subkernel(**NO_HEAP)
@@ -87,7 +92,7 @@ def minimise(layout: Layout, lp: Simplex, axis: int, sense: float, idle: float) 
     for _ in range(STEPS_A_ROW * len(lp.basis)):
         if _find_duals(lp, costs, sense) <= max(best, useless) + GAIN * abs(sense):
             break
-        bound, entering, gain = _price(layout, lp, axis, sense)
+        bound, entering, gain = price(layout, lp, axis, sense)
         if bound > best:
             best = bound
         if gain <= GAIN or (sense == 0 and best > 0) or not _step(lp, entering, sense == 0):
@@ -127,7 +132,7 @@ def _find_duals(lp: Simplex, costs: Array, sense: float) -> float:
 
 
 @subkernel(**NO_HEAP)
-def _price(layout: Layout, lp: Simplex, axis: int, sense: float) -> tuple[float, int, float]:
+def price(layout: Layout, lp: Simplex, axis: int, sense: float) -> tuple[float, int, float]:
     """The bound that the multipliers prove, the best variable to move, and what it may gain."""
     matrix, last, bound, entering, gain = lp.matrix, len(lp.matrix) - 1, -4 * ROUNDING, 0, 0.0
     rounding = ROUNDING * (len(lp.basis) + 2) * len(layout.degrees)

@@ -16,19 +16,27 @@ def components(boxes: Array, circles: Array, gap: Array | float = 0.0) -> list[A
     >>> [group.tolist() for group in components(boxes, np.array([6.0]))]
     [[0, 2, 3], [1]]
     """
-    if not len(boxes):
-        return []
-    middles, radii = boxes.mean(axis=2), (boxes[..., 1] - boxes[..., 0] + gap) / 2
-    middles = np.where(circles, middles % np.where(circles, circles, 1), middles)
-    axis = int(np.argmax(np.ptp(middles, axis=0) / (radii.max(axis=0) + 1e-290)))
-    order = np.argsort(middles[:, axis], kind="stable")
-    parents = np.arange(len(boxes))
-    _join(middles[order], radii[order], circles, axis, radii[:, axis].max(), parents)
-    labels = np.empty_like(parents)
-    labels[order] = parents
+    labels = component_labels(boxes, circles, gap)
     members = np.argsort(labels, kind="stable")
     groups = np.split(members, np.flatnonzero(np.diff(labels[members])) + 1)
-    return sorted(groups, key=lambda group: group[0])
+    return sorted(groups, key=lambda group: group[0]) if len(boxes) else []
+
+
+def component_labels(boxes: Array, circles: Array, gap: Array | float = 0.0) -> Array:
+    """For each box, the index of the one box that stands for its group in `components`."""
+    parents = np.arange(len(boxes))
+    if len(boxes) < 2:
+        return parents
+    lower, upper = boxes[..., 0], boxes[..., 1]
+    middles, radii = (lower + upper) / 2, (upper - lower + gap) / 2
+    np.remainder(middles, circles, out=middles, where=circles > 0)
+    widest = radii.max(axis=0)
+    axis = int(((middles.max(axis=0) - middles.min(axis=0)) / (widest + 1e-290)).argmax())
+    order = middles[:, axis].argsort(kind="stable")
+    _join(middles[order], radii[order], circles, axis, widest[axis], parents)
+    labels = np.empty_like(parents)
+    labels[order] = order[parents]
+    return labels
 
 
 @kernel(**NO_HEAP)

@@ -33,6 +33,8 @@ BLURRED = 1e-3
 WIDEST_BLUR = 2e-2
 #: A group of more boxes is not refined further if a continuum runs through it.
 CROWD = 2000
+#: Each group of undecided boxes is looked at alone, so more than this many are runaway work.
+MAX_GROUPS = 2000
 
 
 @dataclass(kw_only=True)
@@ -126,8 +128,12 @@ class _Sorter:
         walks, is_smooth = self._continua(found.points, ranks, is_near, is_inside)
         self._add_cover(boxes[is_smooth], found.points[is_smooth], self.unknowns - ranks[is_smooth])
         rest = np.flatnonzero(~is_root & ~is_smooth)
-        pending = [boxes[:0]]
-        for group in components(boxes[rest], self.region.circles, self.grain):
+        pending, groups = [boxes[:0]], components(boxes[rest], self.region.circles, self.grain)
+        if len(groups) > MAX_GROUPS:
+            self.unresolved.append(boxes[rest])
+            self.notes.append(f"{len(groups)} groups of boxes stay undecided; search a smaller box.")
+            return boxes[:0]
+        for group in groups:
             at = rest[group]
             local = Projection(*(part[at] for part in found))
             if not self._settle(boxes[at], local, is_near[at], walks[at], resolution):

@@ -103,4 +103,4 @@ def _moved(points: Array, axis: int, ends: tuple[Any, ...]) -> Array:
     order = points.shape[axis]
     matrix = np.empty((order, order), points.dtype)
     getattr(casteljau_matrix, "py_func", casteljau_matrix)(order - 1, ends, matrix)
-    return (points.swapaxes(axis, -1) @ matrix.T).swapaxes(axis, -1)
+    return (points.swapaxes(axis, -1) @ matrix).swapaxes(axis, -1)

@@ -10,9 +10,16 @@ from kinalg.numeric.bernstein._rank import Elimination
 from kinalg.numeric.bernstein._search import Output, Rules, Stack, search_cells
 from kinalg.numeric.bernstein._simplex import Simplex
 from kinalg.numeric.bernstein.forms import ROUNDING, Forms
+from kinalg.numeric.rows import WIDTH
 
-#: Whether each choice of test uses Rudny's angles, and whether it clips as Bombín does.
-TESTS = {"clip": (False, True), "angle": (True, False), "both": (True, True)}
+#: Whether each choice of test uses Rudny's angles, whether it clips, and whether it does so by
+#: Bombín's linear programme where least squares gain little.
+TESTS = {
+    "clip": (False, True, True),
+    "angle": (True, False, False),
+    "both": (True, True, True),
+    "fit": (False, True, False),
+}
 
 
 class Survivors(NamedTuple):
@@ -57,7 +64,7 @@ def search(
         np.empty(depth, int),
         np.empty(equations),
         np.empty((unknowns, 2)),
-        np.empty((order + 1, order)),
+        np.zeros((order + 1, order + -order % WIDTH)),
     )
     room = budget + depth + len(cells)
     out = Output(np.empty((room, unknowns, 2)), *np.empty((2, room), int), np.zeros(2, int))

@@ -56,7 +56,8 @@ def solve_in_box(
     max_boxes
         The search ends as ``incomplete`` after this many boxes.
     test
-        ``"clip"`` for Bombín's linear programme, ``"angle"`` for Rudny's test, or ``"both"``.
+        ``"clip"`` for Bombín's linear programme, ``"angle"`` for Rudny's test, ``"both"``, or
+        ``"fit"``, which clips by least squares alone: more boxes, at less cost for each.
     seed
         Subdivision is not random. The seed serves continuation, which finds ``.complex``, the
         roots in and out of the box, if they are asked for.

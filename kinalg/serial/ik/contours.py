@@ -5,12 +5,13 @@ intersected directly, on arcs of the two circles. That needs none of the divisio
 paper reaches two polynomials in the sines; `kinalg.serial.contours` derives those.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from kinalg.arrays import Array
-from kinalg.numeric.bernstein.components import components
+from kinalg.numeric.bernstein.components import component_labels
 from kinalg.numeric.bernstein.forms import TURN, pack
 from kinalg.numeric.bernstein.search import search
 from kinalg.serial.chain import Chain
@@ -30,7 +31,8 @@ MAX_BOXES = 3000
 CLOSES, FAILS = 1e-6, 1e-3
 
 _CIRCLES = np.full(2, TURN)
-_TORUS = np.array([[(-np.pi, np.pi)] * 2])
+_QUARTERS = np.array(list(product([(-np.pi, 0), (0, np.pi)], repeat=2)))
+_EVERYWHERE = np.tile((-np.pi, np.pi), (1, 6, 1))
 
 
 class Attempt(NamedTuple):
@@ -86,24 +88,21 @@ def intersect(loop: Array, reading: int) -> Attempt:
     links, joints, sense = read_loop(loop, reading)
     matrix = ContourMatrix(links)
     boxes, ranks, visited = search(
-        pack([matrix.contours()]), _TORUS, _CIRCLES, RESOLUTION, TOLERANCE, MAX_BOXES
+        pack([matrix.contours()]), _QUARTERS, _CIRCLES, RESOLUTION, TOLERANCE, MAX_BOXES, "fit"
     )
-    doubts = np.tile((-np.pi, np.pi), (1, 6, 1))
     if visited >= MAX_BOXES:
-        return Attempt(reading, np.empty((0, 6)), doubts, 0, visited)
-    groups = components(boxes, _CIRCLES, TOLERANCE)
-    firsts = [group[0] for group in groups]
-    widths = np.array([(boxes[g, :, 1] - boxes[g, :, 0]).sum() for g in groups])
-    q, errors, growth = matrix.back_substitute(boxes[firsts].mean(axis=2))
-    is_clear = np.array([ranks[g].min() == 2 for g in groups], bool)
+        return Attempt(reading, np.empty((0, 6)), _EVERYWHERE, 0, visited)
+    labels = component_labels(boxes, _CIRCLES, TOLERANCE)
+    widths = np.bincount(labels, (boxes[..., 1] - boxes[..., 0]).sum(axis=1), len(boxes))
+    is_clear = np.bincount(labels, ranks < 2, len(boxes)) == 0
+    q, errors, growth = matrix.back_substitute(boxes.sum(axis=2) / 2)
     is_clear &= widths * growth < FAILS / 10
+    is_clear &= labels == np.arange(len(boxes))
     is_solution, is_spurious = is_clear & (errors < CLOSES), is_clear & (errors > FAILS)
-    unclear = [
-        i for group, sure in zip(groups, is_solution | is_spurious) if not sure for i in group
-    ]
-    doubts = np.repeat(doubts, len(unclear), axis=0)
-    doubts[:, joints[3:5]] = np.sort(sense * boxes[unclear])
-    rows = sense * q[is_solution][:, np.argsort(joints)]
+    unclear = boxes[~(is_solution | is_spurious)[labels]]
+    doubts = _EVERYWHERE.repeat(len(unclear), axis=0)
+    doubts[:, joints[3:5]] = np.sort(sense * unclear)
+    rows = sense * q[is_solution][:, joints.argsort()]
     return Attempt(reading, rows, doubts, int(is_spurious.sum()), visited)
 
 

@@ -5,16 +5,16 @@ The pose closes the arm into the loop Z1 L1 ... Z6 L6 = I. The invariants of the
 L6 Z1 L1 Z2. Six of them do not change with joint 2, and two of those eliminate joint 1.
 """
 
+import math
 from itertools import combinations
 
 import numpy as np
 
-from kinalg._compile import kernel
+from kinalg._compile import kernel, subkernel
 from kinalg._generated.raghavan_roth import axis_invariants, move_invariants, revolute_terms
 from kinalg.arrays import Array
 from kinalg.geometry.pose import inverse
 from kinalg.numeric.bernstein.forms import ROUNDING, Block
-from kinalg.serial import kinematics
 
 #: The invariants that a turn about z leaves alone (rows 3, 6, 7, 8, 11 and 14 of the paper),
 #: and the x components of the four vectors, which it turns.
@@ -67,6 +67,55 @@ def _fill_sides(links: Array, back: Array, terms: Array, left: Array, right: Arr
         move_invariants(back[0], right[i], right[i])
 
 
+@kernel(_nrt=False)
+def _fill_null_vectors(matrices: Array, vectors: Array, gaps: Array) -> None:
+    """For D1 at each point, along the last axis: the longest cross product of two rows.
+
+    ``gaps`` gets about the second singular value, which says how well D1 fixes that direction.
+    """
+    for point in range(len(gaps)):
+        d, longest, size = matrices[:, :, point], -1.0, 1e-300
+        for i in range(4):
+            size += d[i, 0] ** 2 + d[i, 1] ** 2 + d[i, 2] ** 2
+            for j in range(i):
+                x = d[i, 1] * d[j, 2] - d[i, 2] * d[j, 1]
+                y = d[i, 2] * d[j, 0] - d[i, 0] * d[j, 2]
+                z = d[i, 0] * d[j, 1] - d[i, 1] * d[j, 0]
+                square = x * x + y * y + z * z
+                if square > longest:
+                    longest = square
+                    sign = math.copysign(1.0, z)
+                    vectors[point, 0], vectors[point, 1] = sign * x, sign * y
+        gaps[point] = math.sqrt(longest / size)
+
+
+@kernel(_nrt=False)
+def _close_loops(links: Array, q: Array, errors: Array) -> None:
+    """Fill in the sixth joint of each row, and how far the loop takes its axis from itself."""
+    for row in range(len(q)):
+        x, z, origin = (1.0, 0.0, 0.0), (0.0, 0.0, 1.0), (0.0, 0.0, 0.0)
+        for slot in range(4, -2, -1):
+            angle, link = q[row, slot] if slot >= 0 else 0.0, links[slot]
+            turn = math.cos(angle), math.sin(angle)
+            x, z = _moved(link, turn, x, 0.0), _moved(link, turn, z, 0.0)
+            origin = _moved(link, turn, origin, 1.0)
+        q[row, 5] = math.atan2(-x[1], x[0])
+        errors[row] = max(
+            abs(z[0]), abs(z[1]), abs(z[2] - 1), abs(origin[0]), abs(origin[1]), abs(origin[2])
+        )
+
+
+@subkernel(_nrt=False)
+def _moved(
+    link: Array, turn: tuple[float, float], v: tuple[float, ...], weight: float
+) -> tuple[float, float, float]:
+    """A point (of weight 1) or a direction (of weight 0), through a link and then a turn."""
+    x = link[0, 0] * v[0] + link[0, 1] * v[1] + link[0, 2] * v[2] + link[0, 3] * weight
+    y = link[1, 0] * v[0] + link[1, 1] * v[1] + link[1, 2] * v[2] + link[1, 3] * weight
+    z = link[2, 0] * v[0] + link[2, 1] * v[1] + link[2, 2] * v[2] + link[2, 3] * weight
+    return turn[0] * x - turn[1] * y, turn[1] * x + turn[0] * y, z
+
+
 class ContourMatrix:
     """D1 for the six links of a loop whose lengths are about 1."""
 
@@ -101,8 +150,8 @@ class ContourMatrix:
         """Joint values for points (q4, q5), their loops' errors, and how much errors grow."""
         fourth, fifth = half_angle_powers(points, 2).transpose(1, 0, 2)
         powers = (fourth[:, :, None] * fifth[:, None]).reshape(-1, 9)
-        _, values, null = np.linalg.svd((self.entries @ powers.T).transpose(2, 0, 1))
-        y3 = null[:, 2] * np.copysign(1, null[:, 2, 2:])
+        y3, gap = np.zeros((len(points), 2)), np.empty(len(points))
+        _fill_null_vectors(self.entries @ powers.T, y3, gap)
         q3 = np.arctan2(y3[:, 1], y3[:, 0])
         weights = (_trigonometric(q3)[:, :, None] * powers[:, None]).reshape(-1, 27)
         u, scales, vh = self._c
@@ -111,13 +160,10 @@ class ContourMatrix:
         before, after = weights @ self.left.reshape(27, 15), _trigonometric(q1) @ self.right
         turn = (_planar(after) * _planar(before).conj()).sum(axis=1)
         q = np.column_stack([q1, np.angle(turn), q3, points, np.zeros(len(points))])
-        rest = self.links[5] @ kinematics.tool_pose(
-            np.concatenate([np.eye(4)[None], self.links[:5]]), "RRRRR", q[:, :5]
-        )
-        q[:, 5] = np.arctan2(rest[:, 0, 1], rest[:, 0, 0])
-        errors = np.abs(rest[:, :3, 2:] - [[0, 0], [0, 0], [1, 0]]).max(axis=(1, 2))
+        errors = np.empty(len(points))
+        _close_loops(self.links, q, errors)
         radius = np.linalg.norm(_planar(before), axis=1)
-        return q, errors, self.size**2 / (values[:, 1] * scales[1] * radius + 1e-100)
+        return q, errors, self.size**2 / (gap * scales[1] * radius + 1e-100)
 
 
 def _trigonometric(angles: Array) -> Array:
