@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
 from flint import acb, acb_mat, arb, ctx
 
 from kinalg.numeric.balls import Balls
+from kinalg.numeric.levelling import variable_shifts
 
 if TYPE_CHECKING:
     from kinalg.algebra.expansion import Terms
@@ -56,6 +59,17 @@ class BallSystem:
     def is_real(self) -> bool:
         """Whether every coefficient is proven real."""
         return all(c.imag.is_zero() for each in self.polynomials for c in each.values())
+
+    @cached_property
+    def scales(self) -> list[arb]:
+        """The natural size of each variable, as the coefficients tell it."""
+        kept = [{m: c for m, c in each.items() if not c.contains(0)} for each in self.polynomials]
+        supports = [np.array(list(each)) for each in kept if each]
+        logs = [
+            np.array([float(abs(c).log_base(2)) for c in each.values()]) for each in kept if each
+        ]
+        shifts = variable_shifts(supports, logs).tolist() if logs else [0] * self.variables
+        return [arb(2) ** shift for shift in shifts]
 
     def _listed(self, polynomial: Polynomial) -> list[tuple[acb, int]]:
         return [(coefficient, self._place(m)) for m, coefficient in polynomial.items()]

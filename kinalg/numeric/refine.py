@@ -1,45 +1,27 @@
-"""Roots to any number of digits, from the exact equations.
-
-A regular root needs only Newton's method. A multiple one is first made regular by deflation: see
-Leykin, Verschelde and Zhao, "Newton's method with deflation for isolated singularities of
-polynomial systems".
-"""
+"""Roots to any number of digits, from the exact equations."""
 
 from __future__ import annotations
 
 import math
 import warnings
-from collections import defaultdict
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import mpmath
-import numpy as np
-from flint import acb, acb_mat, arb, ctx
+from flint import acb, arb, ctx
 
 from kinalg.algebra.limits import MAX_DIGITS, require_within
 from kinalg.arrays import Array
-from kinalg.numeric.ball_system import (
-    BallSystem,
-    Point,
-    Polynomial,
-    derivative,
-    is_near,
-    norm,
-    tolerance,
-)
+from kinalg.numeric.ball_system import BallSystem, Point, is_near, norm, tolerance
+from kinalg.numeric.deflation import ROUGHLY_NEAR, deflated_fit, is_root
 
 if TYPE_CHECKING:
     from kinalg.algebra.system import PolynomialSystem
 
 #: Bits beyond twice those that are asked for, which pay for conditioning and for small coordinates.
 GUARD_BITS = 256
-#: Pivots of the scaled Jacobian below each of these in turn count as zero.
-RANK_THRESHOLDS = (1e-10, 1e-6, 1e-3)
-#: Deflation doubles the size of a system, and stops at this many entries of its Jacobian.
-LARGEST_JACOBIAN = 8000
-#: Doubles may miss a multiple root by this share of its size.
-ROUGHLY_NEAR = 1e-3
+#: Pivots of the scaled Jacobian below each of these in turn count as zero. The first is for a
+#: regular root, however badly conditioned.
+RANK_THRESHOLDS = (0.0, 1e-10, 1e-6, 1e-3)
 #: Newton's slow approach to a root that is too deep to deflate is tried up to this multiplicity.
 DEEPEST_ROOT = 24
 
@@ -52,6 +34,7 @@ def refine_roots(system: PolynomialSystem, roots: Array, digits: int) -> list[li
 
     Examples
     --------
+    >>> import numpy as np
     >>> from kinalg import PolynomialSystem
     >>> [[root]] = refine_roots(PolynomialSystem(["(x^2 - 2)^3"], "x"), np.array([[2**0.5]]), 30)
     >>> mpmath.nstr(root, 30)
@@ -62,7 +45,7 @@ def refine_roots(system: PolynomialSystem, roots: Array, digits: int) -> list[li
     with ctx.workprec(2 * bits + GUARD_BITS), mpmath.workdps(digits + 10):
         equations = BallSystem.of(system.terms(), len(system.variables))
         found = [_refined(system, equations, list(map(acb, row))) for row in roots.tolist()]
-        if inexact := [index for index, (_, is_root) in enumerate(found) if not is_root]:
+        if inexact := [index for index, (_, exact) in enumerate(found) if not exact]:
             warnings.warn(
                 f"the exact equations have no isolated root that could be found near rows "
                 f"{inexact}, which fit them only as well as the input's rounding allows; give "
@@ -76,25 +59,14 @@ def refine_roots(system: PolynomialSystem, roots: Array, digits: int) -> list[li
 def _refined(system: PolynomialSystem, equations: BallSystem, start: Point) -> tuple[Point, bool]:
     """The best point near ``start``, and whether it is a root."""
     fits = []
-    for point in _limits(equations, start):
-        if _is_root(equations, point):
-            return point, True
-        fits.append(point)
-    if not fits and (deep := _approached(system, start)) and _is_root(equations, deep):
-        return deep, True
-    return (fits[0] if fits else start), False
-
-
-def _limits(equations: BallSystem, start: Point) -> Iterator[Point]:
-    """Where Newton's method leads from ``start``, on the equations and on their deflations."""
-    if (point := equations.converged(start)) and is_near(point, start, ROUGHLY_NEAR):
-        yield point
     for threshold in RANK_THRESHOLDS:
-        deflated, lifted = equations, start
-        while deeper := _deflated(deflated, lifted, threshold):
-            deflated, lifted = deeper
-            if (point := deflated.converged(lifted)) and is_near(point, lifted, ROUGHLY_NEAR):
-                yield point[: len(start)]
+        fits.append(fit := deflated_fit(equations, start, threshold))
+        if fit.point and fit.is_root:
+            return fit.point, True
+    is_deep = any(fit.gave_up for fit in fits)
+    if is_deep and (deep := _approached(system, start)) and is_root(equations, deep):
+        return deep, True
+    return next((fit.point for fit in fits if fit.point), start), False
 
 
 def _approached(system: PolynomialSystem, start: Point) -> Point | None:
@@ -110,67 +82,6 @@ def _approached(system: PolynomialSystem, start: Point) -> Point | None:
             if norm(step) < enough:
                 return point
     return None
-
-
-def _term_sizes(equations: BallSystem, point: Point) -> tuple[list[arb], list[arb]]:
-    """The size of each coordinate, with 1 for a zero, and of each equation's terms there."""
-    small = norm([*point, acb(1)]) * RANK_THRESHOLDS[0] ** 1.4
-    sizes = [x.abs_upper() if x.abs_upper() > small else arb(1) for x in point]
-    return sizes, [
-        sum(abs(c) * math.prod(s**e for s, e in zip(sizes, m) if e) for m, c in each.items())
-        for each in equations.polynomials
-    ]
-
-
-def _is_root(equations: BallSystem, point: Point) -> bool:
-    values, sizes = equations.linearised(point)[0].entries(), _term_sizes(equations, point)[1]
-    return all(abs(value) < size * tolerance([acb(1)]) for value, size in zip(values, sizes))
-
-
-def _deflated(
-    equations: BallSystem, point: Point, threshold: float
-) -> tuple[BallSystem, Point] | None:
-    """The equations and J v = 0, with an unknown entry of v for each pivot of the Jacobian J."""
-    n, (sizes, scales) = equations.variables, _term_sizes(equations, point)
-    jacobian = _in_doubles(equations.linearised(point)[1], scales, sizes)
-    pivots = _pivot_columns(jacobian, threshold)
-    if len(pivots) == n or 2 * len(jacobian) * (n + len(pivots)) > LARGEST_JACOBIAN:
-        return None
-    direction = np.random.default_rng(n).uniform(1, 2, n) + 0j
-    direction[pivots] = 0
-    direction[pivots] = np.linalg.lstsq(jacobian[:, pivots], -jacobian @ direction)[0]
-    entries = [(acb(entry) * size).mid() for entry, size in zip(direction.tolist(), sizes)]
-    padding = (0,) * len(pivots)
-    kept = [{m + padding: c for m, c in each.items()} for each in equations.polynomials]
-    slopes = [_along(each, entries, pivots) for each in equations.polynomials]
-    deflated = BallSystem([*kept, *filter(None, slopes)], n + len(pivots))
-    return deflated, point + [entries[j] for j in pivots]
-
-
-def _in_doubles(jacobian: acb_mat, scales: list[arb], sizes: list[arb]) -> Array:
-    rows = zip(jacobian.tolist(), scales)
-    scaled = [[complex(x * size / scale) for x, size in zip(row, sizes)] for row, scale in rows]
-    return np.nan_to_num(np.array(scaled).reshape(len(scales), len(sizes)))
-
-
-def _pivot_columns(matrix: Array, threshold: float) -> list[int]:
-    """The columns that Gram and Schmidt's process takes, longest first, until all are short."""
-    pivots: list[int] = []
-    while (lengths := np.linalg.norm(matrix, axis=0)).max() > threshold:
-        pivots.append(int(lengths.argmax()))
-        unit = matrix[:, pivots[-1]] / lengths.max()
-        matrix = matrix - np.outer(unit, unit.conj() @ matrix)
-    return pivots
-
-
-def _along(polynomial: Polynomial, entries: Point, pivots: list[int]) -> Polynomial:
-    """The derivative along a vector whose entries at the pivots are new variables."""
-    total: Polynomial = defaultdict(acb)
-    for j, entry in enumerate(entries):
-        new = tuple(int(j == pivot) for pivot in pivots)
-        for monomial, coefficient in derivative(polynomial, j).items():
-            total[monomial + new] += coefficient if j in pivots else coefficient * entry
-    return dict(total)
 
 
 def _as_mpmath(point: Point) -> list[Any]:

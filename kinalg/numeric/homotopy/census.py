@@ -6,8 +6,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from flint import acb, ctx
 
 from kinalg.arrays import Array
+from kinalg.numeric.ball_system import BallSystem
+from kinalg.numeric.deflation import deflated_fit
 from kinalg.numeric.display import counted
 from kinalg.numeric.homotopy import local
 from kinalg.numeric.homotopy.components import Component
@@ -18,7 +21,14 @@ from kinalg.numeric.homotopy.scaling import scaled
 from kinalg.numeric.homotopy.square import Combinations, solve_square
 from kinalg.numeric.homotopy.starts import start_for_components
 from kinalg.numeric.homotopy.tracker import SMALL_COORDINATE
-from kinalg.numeric.homotopy.witness import CONSISTENT, ON_SET, WitnessSet, on_sets, witness_sets
+from kinalg.numeric.homotopy.witness import (
+    CONSISTENT,
+    ON_SET,
+    SLICE_CAUTION,
+    WitnessSet,
+    on_sets,
+    witness_sets,
+)
 from kinalg.numeric.solutions import Solutions
 from kinalg.numeric.system_problem import SystemProblem, solutions_from_roots
 
@@ -35,6 +45,8 @@ ZERO_REGULAR, ZERO_SINGULAR = 1e-26, 1e-15
 ILL_CONDITIONED = 1e10
 #: A singular value below this may be zero at a point of a component.
 MAYBE_NULL = 1e-5
+#: A multiple root must solve the exact equations to half of this many bits.
+CHECKED_BITS = 600
 #: The search for components may take this many times the paths, or the second figure if more.
 SURVEY_RATIO, SURVEY_PATHS = 20, 20_000
 
@@ -53,7 +65,7 @@ class Census:
         self.sets: list[WitnessSet] = []
         self.families: list[Component] = []
         self.notes: list[str] = []
-        self.complete = True
+        self.complete, self.has_clusters = True, False
 
     @property
     def surplus(self) -> int:
@@ -114,12 +126,34 @@ class Census:
         coranks = (local.singular_values(self.system, clues) < MAYBE_NULL).sum(axis=1)
         self.add_components(min(coranks.max(), self.variables - 1), 1)
         isolated = ~on_sets(points, self.sets, self.run)
-        if lone := (isolated & (counts == 1)).sum():
+        cycles_close = _cycles_close(ends, points[isolated])
+        roots, counts = self._polished(points[isolated], counts[isolated])
+        if lone := (counts == 1).sum():
             self.doubt(f"{counted(lone, 'singular end')} on no component and with no partner")
-        if not _cycles_close(ends, points[isolated]):
+        if not cycles_close and len(roots) == isolated.sum():
             self.doubt("the paths to a multiple root do not form whole cycles")
-        pairs = zip(points[isolated], counts[isolated])
-        self._add(points[isolated], np.array([self._multiplicity(*pair) for pair in pairs], int))
+        self._add(roots, np.array([self._multiplicity(*pair) for pair in zip(roots, counts)], int))
+
+    def _polished(self, points: Array, counts: Array) -> tuple[Array, Array]:
+        """Multiple roots to the last digit, each checked on the exact equations."""
+        if not len(points):
+            return points, counts
+        scales, clusters = self.system.scales, 0
+        with ctx.workprec(CHECKED_BITS):
+            equations = BallSystem.of(self.problem.system().terms(), self.variables)
+            for point in points:
+                fit = deflated_fit(equations, list(map(acb, (point * scales).tolist())), local.NULL)
+                if fit.point and fit.is_root:
+                    point[:] = np.array(list(map(complex, fit.point))) / scales
+                clusters += not (fit.is_root or fit.gave_up or self.surplus)
+        if clusters:
+            self.has_clusters = True
+            self.doubt(
+                f"{counted(clusters, 'multiple root')} may stand for roots that are too close "
+                'together for 32 digits; method="groebner" tells them apart'
+            )
+        leaders, groups = np.unique(leaders_of(points, SAME_POINT), return_inverse=True)
+        return points[leaders], np.bincount(groups, counts).astype(int)
 
     def _multiplicity(self, root: Array, paths: int) -> int:
         """Squaring up can raise a multiplicity, so it is then measured at the root."""
@@ -145,20 +179,19 @@ class Census:
 
     def add_components(self, highest: int, lowest: int) -> None:
         """Find the irreducible components of these dimensions."""
+        run = replace(self.run, caution=SLICE_CAUTION)
         for dimension in range(highest, lowest - 1, -1):
-            sets, failed = witness_sets(self.system, dimension, self.sets, self.run)
+            sets, failed = witness_sets(self.system, dimension, self.sets, run)
             if failed:
                 self.doubt(f"{counted(failed, 'path')} failed in dimension {dimension}")
             self.sets += sets
             for witness in sets:
-                parts, rest = witness.components(self.run)
+                parts, rest = witness.components(run)
                 if len(rest.points):
                     self.doubt(f"the trace test failed in dimension {dimension}")
                 for part in [*parts, *[rest] * bool(len(rest.points))]:
                     whole = part is not rest
-                    self.families.append(
-                        Component(part, self.system, self.problem, self.run, whole)
-                    )
+                    self.families.append(Component(part, self.system, self.problem, run, whole))
         self.families.sort(key=lambda each: (-each.dimension, each.degree, not each.is_real))
 
     def solutions(self, bound: int | None, details: dict[str, Any]) -> Solutions:

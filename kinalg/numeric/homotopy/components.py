@@ -15,7 +15,7 @@ from kinalg.numeric.homotopy.local import least_squares
 from kinalg.numeric.homotopy.paths import Run
 from kinalg.numeric.homotopy.scaling import Scaled
 from kinalg.numeric.homotopy.tracker import SMALL_COORDINATE
-from kinalg.numeric.homotopy.witness import MEMBER, ON_SET, WitnessSet
+from kinalg.numeric.homotopy.witness import MEMBER, ON_SET, WitnessSet, on_sets
 from kinalg.numeric.system_problem import REAL_ROOT, SystemProblem
 
 #: Real slices, and then real starts of Gauss-Newton's method, in the search for a real point.
@@ -77,7 +77,7 @@ class Component(Family):
         if row.shape != (count,) or not np.isfinite(row).all():
             raise InvalidInput(f"point={point!r} must be {count} finite numbers.")
         coordinates = self._problem.coordinates(row[None])[0] / self._system.scales
-        return self._witness.contains(coordinates, self._fresh_run(), tolerance)
+        return bool(on_sets(coordinates[None], [self._witness], self._fresh_run(), tolerance)[0])
 
     def sample(self, n: int) -> Array:
         """``n`` points of the set, real if `is_real`. They repeat if it has too few real ones."""
@@ -123,10 +123,10 @@ class Component(Family):
         rows = least_squares(self._system, starts, DESCENT_STEPS)
         rows = rows[self._system.residuals(rows, SMALL_COORDINATE) <= ON_SET]
         for row in rows[np.unique(leaders_of(rows, ROUGH_MEMBER))]:
-            normals = run.normal(self.dimension, n).real
-            member = self._witness.member_near(row, normals, run, ROUGH_MEMBER)
-            if member is not None:
-                return _real(member[None]) if len(_real(member[None])) else row[None]
+            normals = run.normal(1, self.dimension, n).real
+            member = self._witness.members_near(row[None], normals, run, ROUGH_MEMBER)
+            if not np.isnan(member).any():
+                return _real(member) if len(_real(member)) else row[None]
         return rows[:0]
 
     def __repr__(self) -> str:

@@ -106,7 +106,7 @@ class Endgame:
     def _approach(self) -> tuple[Array, Array]:
         """Settle the easy paths. Returns the others that reached the descent, and their points."""
         last, tracker = self.approach, self.tracker
-        budgets = [APPROACH_STEPS * np.sqrt(self.caution)] * last + [DASH_STEPS * self.caution**0.3]
+        budgets = [APPROACH_STEPS * self.caution**0.2] * last + [DASH_STEPS * self.caution**0.3]
         route = [DECADE] * last + [-np.inf]
         journey = tracker.journey(projective(self.ends.points), self.data, route, budgets)
         tracker.follow(journey, caution=self.caution, workers=self.workers)
@@ -114,6 +114,7 @@ class Endgame:
         tracker.follow(journey, hard, precise=True, caution=self.caution, workers=self.workers)
         self.ends.steps += journey.steps
         self.ends.points = affine(journey.samples[np.arange(len(self.data)), journey.legs])
+        self.ends.waypoints = affine(journey.samples[:, last])
         arrived = np.flatnonzero(journey.legs > last)
         self._accept_regular(arrived, journey.samples[arrived, -1], self.resolution.attraction, 2)
         paths = np.flatnonzero((journey.legs >= last) & (self.ends.kinds == End.FAILED))

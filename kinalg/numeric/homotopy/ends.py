@@ -15,6 +15,8 @@ from kinalg.numeric.homotopy.tracker import SMALL_COORDINATE
 SAME_REGULAR = 1e-13
 #: The same for points that come from an endgame, from tracking alone, or from a symmetry.
 SAME_POINT = 1e-9
+#: The same for two paths on their way.
+SAME_WAYPOINT = 1e-11
 
 #: Maps affine rows to one chosen member of each row's orbit under a symmetry.
 Canonical = Callable[[Array], Array]
@@ -47,6 +49,8 @@ class Ends:
         The time t at which the verdict was reached; 0 for a regular end.
     retries : ndarray of int
         How often the path was tracked again with smaller steps.
+    waypoints : ndarray, shape (paths, variables)
+        Where each path stood before its endgame. Two that agree here have become one.
     """
 
     points: Array
@@ -55,12 +59,15 @@ class Ends:
     steps: Array
     depths: Array
     retries: Array
+    waypoints: Array
 
     @classmethod
     def untracked(cls, starts: Array) -> Ends:
         """Paths that count as failed until they are followed."""
         kinds, cycles, steps, retries = np.zeros((4, len(starts)), int)
-        return cls(np.array(starts, complex), kinds, cycles, steps, np.ones(len(starts)), retries)
+        points = np.array(starts, complex)
+        unknown = np.full_like(points, np.nan)
+        return cls(points, kinds, cycles, steps, np.ones(len(starts)), retries, unknown)
 
     def __len__(self) -> int:
         return len(self.kinds)
@@ -99,15 +106,19 @@ class Ends:
         return {kind.name.lower(): int(totals[kind]) for kind in order}
 
     def repeated(self, canonical: Canonical | None = None) -> tuple[Array, Array]:
-        """The paths that end on the regular root of another path, and those others."""
+        """The paths that share a waypoint or a regular root with another, and those others."""
         paths = self.where(End.REGULAR)
         rows = self.points[paths]
         if canonical and len(rows):
             leaders = leaders_of(canonical(rows), SAME_POINT)
         else:
             leaders = leaders_of(rows, SAME_REGULAR)
-        followers = leaders != np.arange(len(paths))
-        return paths[followers], paths[leaders[followers]]
+        with np.errstate(all="ignore"):
+            partners = leaders_of(self.waypoints, SAME_WAYPOINT)
+        shared = leaders != np.arange(len(paths))
+        partners[paths[shared]] = paths[leaders[shared]]
+        followers = np.flatnonzero(partners != np.arange(len(self)))
+        return followers, partners[followers]
 
     def fill_in(self, other: Ends, canonical: Canonical | None = None) -> None:
         """Give failed paths the regular roots that only ``other``, by another route, reached."""

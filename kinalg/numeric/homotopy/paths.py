@@ -31,6 +31,8 @@ class Run:
     random: np.random.Generator = field(default_factory=np.random.default_rng)
     resolution: Resolution = EXACT
     workers: int = 1
+    #: By how much the errors of the steps are smaller than usual, on the first attempt.
+    caution: float = 1.0
     watch: Watch = field(default_factory=lambda: Watch(progress=False))
     #: Gives the ends of blocks of paths, in order. A sweep has them played elsewhere.
     play: Callable[[Iterable[Endgame]], Iterator[Ends]] = _in_turn
@@ -86,7 +88,9 @@ def track_paths(
     def endgame(block: Array, caution: float) -> Endgame:
         own = data(block) if data else np.zeros((len(block), 2, 0), complex)
         parts = tracker, starts[block], own, run.resolution
-        return Endgame(*parts, approach=approach, caution=caution, workers=run.workers)
+        return Endgame(
+            *parts, approach=approach, caution=max(caution, run.caution), workers=run.workers
+        )
 
     def attempt(paths: Array, caution: float) -> None:
         firsts = range(0, len(paths), size)

@@ -1,7 +1,6 @@
 """A system's exact coefficients as heads and tails, with its variables and equations scaled.
 
-The scales bring the logarithms of the coefficients near zero, as in chapter 5 of Morgan,
-"Solving Polynomial Systems Using Continuation". They are powers of two, so nothing is rounded.
+The scales are powers of two, so nothing is rounded.
 """
 
 from __future__ import annotations
@@ -20,13 +19,11 @@ from kinalg.errors import LimitExceeded
 from kinalg.numeric.balls import Balls, close_fractions, head_and_tail
 from kinalg.numeric.homotopy.graph import Expression, Graph
 from kinalg.numeric.homotopy.tracker import Tracker, affine
+from kinalg.numeric.levelling import variable_shifts
 
 if TYPE_CHECKING:
     from kinalg.algebra.expansion import Terms
 
-#: A term that is more bits than this below the others of its equation has little say in the fit.
-SMALL_TERM_BITS = 6.0
-REWEIGHTINGS = 6
 #: Bits by which a variable's scale, or a scaled coefficient, may differ from 1 in doubles.
 WIDEST_BITS = 900
 
@@ -122,7 +119,7 @@ def scaled(equations: Sequence[Terms], variables: int) -> Scaled:
     exact = [kept for terms in exact if (kept := {m: c for m, c in terms.items() if any(c)})]
     supports = [np.array(list(terms), np.int64) for terms in exact]
     logs = [np.array([_bits(*c) for c in terms.values()]) for terms in exact]
-    shifts = _variable_shifts(supports, logs) if exact else np.zeros(variables, int)
+    shifts = variable_shifts(supports, logs) if exact else np.zeros(variables, int)
     polynomials = []
     for terms, support, bits in zip(exact, supports, logs):
         own = support @ shifts
@@ -140,25 +137,3 @@ def scaled(equations: Sequence[Terms], variables: int) -> Scaled:
 def _bits(real: Fraction, imaginary: Fraction) -> float:
     larger = max(abs(real), abs(imaginary)) if imaginary else real
     return math.log2(abs(larger.numerator)) - math.log2(larger.denominator)
-
-
-def _variable_shifts(supports: list[Array], logs: list[Array]) -> Array:
-    """The exponents of two that best level the terms of each equation.
-
-    Least squares alone would bend the scales to lift a term that is merely negligible, such as
-    a rounded cos(pi/2), so terms that stay small lose their weight.
-    """
-    starts = np.cumsum([0, *map(len, supports)])[:-1]
-    owners = np.repeat(np.arange(len(supports)), list(map(len, supports)))
-    table = np.column_stack([np.vstack(supports), np.concatenate(logs)])
-    weights = np.ones((len(table), 1))
-    for _ in range(REWEIGHTINGS):
-        means = np.add.reduceat(weights * table, starts) / np.add.reduceat(weights, starts)
-        centred = table - means[owners]
-        weighted = centred * np.sqrt(weights)
-        shifts = np.linalg.lstsq(weighted[:, :-1], -weighted[:, -1], rcond=1e-10)[0]
-        shortfall = -(centred[:, :-1] @ shifts + centred[:, -1])
-        if shortfall.max() <= SMALL_TERM_BITS:
-            break
-        weights = (SMALL_TERM_BITS / np.maximum(shortfall, SMALL_TERM_BITS))[:, None] ** 2
-    return np.rint(shifts).astype(np.int64)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from kinalg.algebra.system import PolynomialSystem
 
 INTERRUPTED = "interrupted: these are the solutions found so far"
+#: Where a multiple root proves to be a cluster, all paths are followed this many decades further.
+CLUSTER_DECADES = 10
 
 
 def users_run(seed: int, workers: int | None, progress: bool) -> Run:
@@ -68,8 +71,17 @@ def solve_by_homotopy(
 
 def solve_in_run(system: PolynomialSystem, run: Run, start: str, seed: int) -> Solutions:
     """`solve_by_homotopy` in a run that was made from ``seed``."""
+    result = _solved(census := Census(system, run), start, seed)
+    if census.has_clusters and INTERRUPTED not in result.notes:
+        depth = run.resolution.depth + CLUSTER_DECADES
+        deeper = replace(run, resolution=replace(run.resolution, depth=depth))
+        if (again := _solved(Census(system, deeper), start, seed)).complete:
+            return again
+    return result
+
+
+def _solved(census: Census, start: str, seed: int) -> Solutions:
     details: dict[str, Any] = {"seed": seed, "paths": 0}
-    census = Census(system, run)
     polynomials = census.system.polynomials
     if zeros := len(census.problem.system()) - len(polynomials):
         census.notes.append(f"identically zero: {counted(zeros, 'equation')}")

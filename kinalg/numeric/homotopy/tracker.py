@@ -24,7 +24,7 @@ SMALL_COORDINATE = 1e-2
 WORK_PER_THREAD = 30_000
 
 DOUBLE = Control(error=1e-3, contraction=1e-2, stride=0.1, rounding=1e-14, noise=1e-8, strikes=2)
-DOUBLE_DOUBLE = DOUBLE._replace(rounding=1e-24, noise=1e-10, strikes=6)
+DOUBLE_DOUBLE = DOUBLE._replace(rounding=1e-19, noise=1e-10, strikes=6)
 
 
 class Tracker:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from kinalg.numeric.homotopy.ends import SAME_POINT, End, Ends, leaders_of, matc
 from kinalg.numeric.homotopy.graph import Expression
 from kinalg.numeric.homotopy.monodromy import LINEAR_TRACE
 from kinalg.numeric.homotopy.parametric import Parametric
-from kinalg.numeric.homotopy.paths import Run
+from kinalg.numeric.homotopy.paths import Run, track_paths
 from kinalg.numeric.homotopy.scaling import Polynomial, Scaled
 from kinalg.numeric.homotopy.square import Combinations, randomised, solve_square
 from kinalg.numeric.homotopy.starts import choose_start
@@ -39,6 +39,8 @@ MEMBER = 1e-7
 SEARCHED_GROUPS = 12
 #: Loops of the slice before a decomposition is given up, and slices before a move is.
 LOOPS, TRIES = 40, 3
+#: A jump to a component whose points are not tracked goes unseen, so steps are made smaller.
+SLICE_CAUTION, CHECKING_CAUTION = 30.0, 1000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,20 +83,17 @@ class WitnessSet:
         here = np.append(self.slice, self.offset)
         return self.family.move(self.anchors, here, np.append(other, 0), run)
 
-    def member_near(self, row: Array, normals: Array, run: Run, tolerance: float) -> Array | None:
-        """The point of the set at ``row``, found on the slice through it with these normals."""
-        ends = self.cut(np.column_stack([-normals @ row, normals]), run)
-        finite = ends.points[ends.where(End.REGULAR, End.SINGULAR)]
-        gaps = np.abs(finite - row).max(axis=1)
-        if gaps.min(initial=np.inf) <= tolerance * max(np.abs(row).max(), SMALL_COORDINATE):
-            return finite[gaps.argmin()]
-        return None
-
-    def contains(self, row: Array, run: Run, tolerance: float = MEMBER) -> bool:
-        """Whether a point lies on the set."""
-        return (
-            self.member_near(row, run.normal(self.dimension, len(row)), run, tolerance) is not None
-        )
+    def members_near(self, rows: Array, normals: Array, run: Run, tolerance: float) -> Array:
+        """The point of the set at each row, or NaN, from the slice through it with its normals."""
+        cuts = np.concatenate([-normals @ rows[..., None], normals], axis=2).reshape(len(rows), -1)
+        data = self.family.data(np.append(self.slice, self.offset), np.pad(cuts, [(0, 0), (0, 1)]))
+        starts, count = np.tile(self.anchors, (len(rows), 1)), len(self.anchors)
+        ends = track_paths(self.family.tracker, starts, run, lambda paths: data[paths // count])
+        gaps = np.abs(ends.points - np.repeat(rows, count, axis=0)).max(axis=1)
+        gaps[(ends.kinds == End.FAILED) | (ends.kinds == End.AT_INFINITY)] = np.inf
+        nearest = gaps.reshape(-1, count).argmin(axis=1) + count * np.arange(len(rows))
+        near = gaps[nearest] <= tolerance * np.maximum(np.abs(rows).max(axis=1), SMALL_COORDINATE)
+        return np.where(near[:, None], ends.points[nearest], np.nan)
 
     def _bends(self, run: Run) -> Array | None:
         """The second differences of the points as the slice moves parallel to itself."""
@@ -163,7 +162,8 @@ def witness_sets(
     combined = randomised(system.polynomials, n - dimension, run)
     pushes, cut = run.phases(n - dimension), run.normal(dimension, n + 1)
     pushed = _pushed_and_sliced(combined, pushes, cut)
-    generic = solve_square(pushed, choose_start(pushed.supports(), "auto", run), run)
+    start = choose_start(pushed.supports(), "auto", run)
+    generic = solve_square(pushed, start, replace(run, caution=1.0))
     family, starts = _sliced_family(combined, pushes, dimension, n), generic.regular
     ends = family.track(starts, family.data(np.append(cut, 1), np.append(cut, 0)), run)
     failed = generic.failed + len(generic.where(End.SINGULAR)) + ends.failed
@@ -195,11 +195,17 @@ def _solve_all(system: Scaled, family: Parametric, rows: Array, values: Array) -
     return system.fine_residuals(points, SMALL_COORDINATE) <= tolerance
 
 
-def on_sets(rows: Array, sets: list[WitnessSet], run: Run) -> Array:
-    """Whether each row lies on one of the sets."""
+def on_sets(rows: Array, sets: list[WitnessSet], run: Run, tolerance: float = MEMBER) -> Array:
+    """Whether each row lies on one of the sets. A no is checked on another slice."""
     leaders, inverse = np.unique(leaders_of(rows, SAME_POINT), return_inverse=True)
-    verdicts = [any(each.contains(row, run) for each in sets) for row in rows[leaders]]
-    return np.array(verdicts, bool)[inverse]
+    rows, verdicts = rows[leaders], np.zeros(len(leaders), bool)
+    for caution, witness in product((run.caution, CHECKING_CAUTION), sets):
+        if len(open_rows := np.flatnonzero(~verdicts)):
+            normals = run.normal(len(open_rows), witness.dimension, rows.shape[1])
+            careful = replace(run, caution=caution)
+            members = witness.members_near(rows[open_rows], normals, careful, tolerance)
+            verdicts[open_rows] = ~np.isnan(members[:, 0])
+    return verdicts[inverse]
 
 
 def _pushed_and_sliced(combined: Combinations, pushes: Array, cut: Array) -> Combinations:
