@@ -129,13 +129,19 @@ class BoxCover(Family):
         shares = np.ones((len(tried), 1))
         for _ in range(60):
             offsets = self.region.differences(point, tried)
-            moved = self._settled(tried + shares * offsets, tried)
+            moved = self._settled(tried + shares * self._tangential(tried, offsets), tried)
             gaps = np.linalg.norm(self.region.differences(point, moved), axis=1)
             is_nearer = gaps < np.linalg.norm(offsets, axis=1)
             is_nearer &= [self.covers(row) for row in moved]
             tried[is_nearer] = moved[is_nearer]
             shares[~is_nearer] /= 2
         return tried[np.linalg.norm(self.region.differences(point, tried), axis=1).argmin()]
+
+    def _tangential(self, points: Array, steps: Array) -> Array:
+        """The part of each step that runs along the family at its point."""
+        ends = _nudged(self._forms, self.region, points, STRIDE / 50)[1]
+        tangents = np.linalg.svd(ends - ends.mean(axis=1, keepdims=True)).Vh[:, : self.dimension]
+        return np.asarray(steps[:, None] @ tangents.mT @ tangents)[:, 0]
 
     def _settled(self, starts: Array, anchors: Array) -> Array:
         """The solution near each start, or its anchor if none lies in the region."""
