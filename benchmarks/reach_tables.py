@@ -52,13 +52,13 @@ def circle():
     return poses
 
 
-def run(paths, method, base):
+def run(paths, method, base=None, arm=ARM):
     """Each path starts at random, and each of its targets warm-starts the next."""
     results = []
     for path in paths:
         last = None
         for target in path:
-            last = ka.reach(ARM, target, method, last, len(results), base=base, **PAPER)
+            last = ka.reach(arm, target, method, last, len(results), base=base, **PAPER)
             results.append((last.success, last.iterations, last.restarts > 0))
     return np.array(results).T
 
@@ -79,6 +79,15 @@ def table(name, paths, base):
             )
 
 
+def other_limits(degrees, trials, rng):
+    """Table 1 with the same limits on every joint, which shows what decides the ranking."""
+    arm = ARM.with_limits(np.radians([(-degrees, degrees)] * ARM.dof))
+    paths = arm.fk(rng.uniform(*arm.limits.T, (trials, 1, arm.dof)))
+    for kind, targets in (("position", paths[..., :3, 3]), ("pose", paths)):
+        means = (f"{m} {run(targets, m, arm=arm)[1].mean():.1f}" for m in ("ccd", "iaa"))
+        report(f"Table 1 with limits of {degrees} degrees: {kind}", f"mean {', '.join(means)}")
+
+
 def main():
     trials, rng = 400 if options(__doc__).quick else 10_000, np.random.default_rng(0)
     base, laps = MobileBase(flat_in_centimetres()), trials // CIRCLE_POINTS
@@ -88,6 +97,8 @@ def main():
     table("2", (seats(base, trials, rng) @ planted)[:, None], base)
     table("3, fixed", np.tile(circle(), (laps, 1, 1, 1)), None)
     table("3, mobile", seats(base, laps, rng)[:, None] @ circle(), base)
+    for degrees in (30, 180):
+        other_limits(degrees, trials, rng)
 
 
 if __name__ == "__main__":

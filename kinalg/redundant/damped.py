@@ -16,8 +16,8 @@ from kinalg.redundant.task import (
     admissible,
     copy,
     cost_of,
+    floor_gap,
     forward,
-    position_error,
     step_kernel,
 )
 
@@ -31,10 +31,8 @@ _PASSES = 6
 
 
 @step_kernel
-def _across_floor(task: Task, offset: Vector, v: Vector) -> Vector:
+def _across_floor(offset: Vector, v: Vector) -> Vector:
     """The part of a motion that changes the error. Along the floor, the base makes up the rest."""
-    if not len(task.first_side):
-        return v
     squared = offset[0] ** 2 + offset[1] ** 2
     share = (offset[0] * v[0] + offset[1] * v[1]) / squared if squared > 0 else 0.0
     return share * offset[0], share * offset[1], v[2]
@@ -54,7 +52,10 @@ def _linearise(task: Task, state: State, goal: Frame, pose: Frame) -> None:
     A turn about the tool's y moves both of the axes that the cost compares, so it counts twice.
     """
     axes, count = state.axes, len(state.q)
-    offset = position_error(task, goal, pose, state.q[0])
+    offset, base_follows = minus(goal[3], pose[3]), False
+    if len(task.first_side):
+        x, y, cornered = floor_gap(task, state.q[0], offset[0], offset[1])
+        offset, base_follows = (x, y, offset[2]), not cornered
     for i in range(count):
         axis = axes[i, 0], axes[i, 1], axes[i, 2]
         if task.joints[i, SLIDING]:
@@ -62,7 +63,9 @@ def _linearise(task: Task, state: State, goal: Frame, pose: Frame) -> None:
         else:
             lever = minus(pose[3], (axes[i, 3], axes[i, 4], axes[i, 5]))
             shift, turn = cross(axis, lever), inward(pose, axis)
-        _put(state.jacobian[i], task, _across_floor(task, offset, shift), turn, math.sqrt(2.0))
+        if base_follows:
+            shift = _across_floor(offset, shift)
+        _put(state.jacobian[i], task, shift, turn, math.sqrt(2.0))
     twist = mix(1.0, cross(pose[0], goal[0]), 1.0, cross(pose[2], goal[2]))
     _put(state.jacobian[count], task, offset, inward(pose, twist), math.sqrt(0.5))
 

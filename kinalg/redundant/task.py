@@ -106,10 +106,10 @@ def heading_index(task: Task, heading: float) -> int:
 
 
 @step_kernel
-def floor_gap(task: Task, heading: float, x: float, y: float) -> tuple[float, float]:
-    """The vector from the nearest point of a heading's configuration polygon to (x, y)."""
+def floor_gap(task: Task, heading: float, x: float, y: float) -> tuple[float, float, bool]:
+    """From the nearest point of a heading's polygon to (x, y), and whether that is a corner."""
     index, sides = heading_index(task, heading), task.sides
-    inside, least, gap = False, math.inf, (math.inf, 0.0)
+    inside, least, gap = False, math.inf, (math.inf, 0.0, False)
     for k in range(task.first_side[index], task.first_side[index + 1]):
         u, v, dx, dy = x - sides[k, 0], y - sides[k, 1], sides[k, 2], sides[k, 3]
         # A ray to +x crosses the outline an odd number of times from inside.
@@ -118,8 +118,8 @@ def floor_gap(task: Task, heading: float, x: float, y: float) -> tuple[float, fl
         along = min(max((u * dx + v * dy) * sides[k, 4], 0.0), 1.0)
         u, v = u - along * dx, v - along * dy
         if u * u + v * v < least:
-            least, gap = u * u + v * v, (u, v)
-    return (0.0, 0.0) if inside else gap
+            least, gap = u * u + v * v, (u, v, along == 0 or along == 1)
+    return (0.0, 0.0, False) if inside else gap
 
 
 @step_kernel
@@ -127,7 +127,7 @@ def position_error(task: Task, goal: Frame, pose: Frame, heading: float) -> Any:
     """From the tool to the target, once the base has moved as near as it can (equation 13)."""
     x, y, z = minus(goal[3], pose[3])
     if len(task.first_side):
-        x, y = floor_gap(task, heading, x, y)
+        x, y, _ = floor_gap(task, heading, x, y)
     return x, y, z
 
 
