@@ -41,8 +41,9 @@ def anchor_points(table: Table) -> tuple[Array, Array]:
 
 
 def _coordinates(table: Table, roles: list[str]) -> Array:
-    """The columns of ``roles``, with zeros for a height that the table leaves out."""
-    given = [role for role in roles if role in table.columns or not role.endswith("z")]
+    """The columns of ``roles``, with zeros if the table has no heights at all."""
+    is_flat = not any(role.endswith("z") and role in table.columns for role in roles)
+    given = [role for role in roles if not (is_flat and role.endswith("z"))]
     for role in set(given) - set(table.columns):
         raise InvalidFile(f"{table.source} has no column {role}; give {ANCHOR_LAYOUT.wanted}.")
     points = np.zeros((len(table.rows), len(roles)))

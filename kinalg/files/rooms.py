@@ -5,16 +5,19 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from kinalg.arrays import Array, finite_array
 from kinalg.errors import InvalidFile, InvalidInput, LimitExceeded, require_choice
 from kinalg.files.cells import METRES, plain, unit_named
 from kinalg.files.grids import is_json, read_grids, read_unless_workbook
 from kinalg.files.measures import length_unit, lengths, read_measures
 from kinalg.files.storage import PathLike
-from kinalg.files.table import Layout, find_table
+from kinalg.files.table import Layout, Table, find_table
 from kinalg.files.text import parse_json
 
 MAX_CORNERS = 5000
+_LONGEST_NAME = 100
 
 _FLOOR = "room|floor|outline|boundary|envelope|door|doorway"
 _OBSTACLE = "obstacle|furniture|wall|hole"
@@ -50,8 +53,9 @@ def read_plan(path: PathLike, unit: str | None = None) -> Plan:
         parts, stated = _table_parts(path)
     if not parts:
         raise InvalidFile(f"{source} holds no polygon; give the outline of the floor.")
-    if sum(len(ring) for part in parts for ring in part.rings) > MAX_CORNERS:
-        raise LimitExceeded(f"{source} has over {MAX_CORNERS} corners; simplify its outlines.")
+    if all(part.is_floor is False for part in parts):
+        raise InvalidFile(f"{source} holds only obstacles; add an outline of the kind floor.")
+    _refuse_many_corners(sum(len(ring) for part in parts for ring in part.rings), source)
     if unit is not None:
         require_choice("unit", unit, METRES)
     if unit and stated and unit != stated:
@@ -65,27 +69,66 @@ def read_plan(path: PathLike, unit: str | None = None) -> Plan:
 
 
 def _part(name: str, kind: str, rings: list[Array]) -> Part:
-    words = re.sub(r"[\W\d_]+$", "", plain((kind or name)[:100]))
+    words = re.sub(r"s?[\W\d_]*$", "", _key(kind or name))
     told = (
         True if re.fullmatch(_FLOOR, words) else False if re.fullmatch(_OBSTACLE, words) else None
     )
-    return Part(name[:100], told, rings)
+    return Part(name[:_LONGEST_NAME], told, rings)
 
 
 def _table_parts(path: PathLike) -> tuple[list[Part], str | None]:
     _, table = find_table(read_grids(path), str(path), _LAYOUT)
+    _refuse_many_corners(len(table.rows), table.source)
     columns = read_measures(table, ("x", "y"))
-    corners = lengths(table, columns)
-    # A label may stand on the first row of its polygon only.
+    corners, labels, parts = lengths(table, columns), _labels(table), []
+    for _, rows in groupby(range(len(labels)), lambda index: tuple(map(_key, labels[index]))):
+        for ring in _closed_rings(list(rows), corners):
+            name, kind = labels[ring[0]]
+            _check_ring(table, ring, name or kind)
+            parts.append(
+                _part(name or kind or f"row {table.rows[ring[0]][0]}", kind, [corners[ring]])
+            )
+    return parts, length_unit(table, columns)
+
+
+def _labels(table: Table) -> list[tuple[str, str]]:
+    """Each row's name and kind, which may stand on the first row of its polygon only."""
     labels: list[tuple[str, str]] = []
     for name, kind in zip(table.cells("polygon"), table.cells("kind")):
         last_name, last_kind = labels[-1] if labels else ("", "")
-        labels.append((name or last_name, kind or (last_kind if name in ("", last_name) else "")))
-    parts = [
-        _part(name or kind or "floor", kind, [corners[list(rows)]])
-        for (name, kind), rows in groupby(range(len(labels)), labels.__getitem__)
-    ]
-    return parts, length_unit(table, columns)
+        goes_on = _key(name) in ("", _key(last_name))
+        labels.append((name or last_name, kind or (last_kind if goes_on else "")))
+    return labels
+
+
+def _key(label: str) -> str:
+    return " ".join(plain(label[:_LONGEST_NAME]).split()).rstrip(".")
+
+
+def _closed_rings(rows: list[int], corners: Array) -> Iterator[list[int]]:
+    """Rows with one label are several polygons where an outline returns to its first corner."""
+    start = 0
+    for at, row in enumerate(rows):
+        if at - start > 2 and (corners[row] == corners[rows[start]]).all() or row == rows[-1]:
+            yield rows[start : at + 1]
+            start = at + 1
+
+
+def _check_ring(table: Table, ring: list[int], label: str) -> None:
+    if len(ring) < 3:
+        polygon = repr(label[:40]) if label else "that starts here"
+        complaint = f"the polygon {polygon} has under three corners; give its rows one name."
+        raise table.fault(ring[0], "x", complaint)
+    numbers = [table.rows[index][0] for index in ring]
+    gaps = [at for at in range(1, len(ring)) if numbers[at] > numbers[at - 1] + 1]
+    if gaps and not label and min(np.diff([0, *gaps, len(ring)])) > 2:
+        complaint = "does the gap above start a polygon? Add a column polygon with their names."
+        raise table.fault(ring[gaps[0]], "x", complaint)
+
+
+def _refuse_many_corners(count: int, source: str) -> None:
+    if count > MAX_CORNERS:
+        raise LimitExceeded(f"{source} has over {MAX_CORNERS} corners; simplify its outlines.")
 
 
 def _members(value: Any) -> dict[str, Any]:

@@ -182,7 +182,7 @@ def _table(
     remarks = [row for row in body if _is_remark(row[1])]
     body = [row for row in body if not _is_remark(row[1])]
     spaced = grid.delimiter in (" ", "  ")
-    while body and _is_prose(body[-1][1]) and (spaced or len(body[-1][1]) < width):
+    while body and _is_footer(body[-1][1], spaced or len(body[-1][1]) < width):
         remarks.append(body.pop())
     if not body:
         raise InvalidFile(f"{grid.source} has a header and no rows; add them below it.")
@@ -201,6 +201,13 @@ def _is_remark(cells: list[str]) -> bool:
     if re.match(r"#(?!\d|#+$|[A-Z/0]+[!?]|N/A)|%|//", cells[0]):
         return True
     return not cells[0].strip("-=:+_ ") and bool(re.fullmatch("[-=:+_ |]{3,}", "".join(cells)))
+
+
+def _is_footer(cells: list[str], may_be_prose: bool) -> bool:
+    """A footnote, or a spreadsheet's row of totals."""
+    label = next(filter(None, cells))
+    is_summary = re.fullmatch("(?i)((grand |sub)?totals?|sum|mean|average):?", label)
+    return bool(is_summary) or may_be_prose and _is_prose(cells)
 
 
 def _is_prose(cells: list[str]) -> bool:

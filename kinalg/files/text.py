@@ -1,6 +1,7 @@
 """Text and JSON as people save them: in any common encoding, within limits."""
 
 import codecs
+import contextlib
 import json
 import re
 from typing import Any
@@ -17,9 +18,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+#: In order of preference.
 _CODE_PAGES = ("cp1252", "cp1253", "mac_roman", "cp437", "cp932", "gbk", "cp949", "cp950")
+_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{1,40}encoding=["']([\w-]{1,20})""")
 #: The signs that matter in a table, where they are not part of a word.
 _TELLING_SIGNS = re.compile(r"(?<![^\W\d])[αθΘπ°–−](?![^\W\d_i])")
+#: What a wrong code page makes of words.
+_GARBLED = re.compile(
+    r"[\ufffd\ue000-\uf8ff\u2500-\u25ff\uff61-\uff9f]"  # Undefined, box drawing, half-width kana.
+    r"|[\xa1-\u036f\u2020-\u22ff](?=[\xa1-\u036f\u2020-\u22ff]{2})"
+    r"|(?<=[a-z]{2})[\u0370-\u03ff\u3400-\ud7af]"
+    r"|[\u0370-\u03ff\u3400-\ud7af](?=[a-z]{2})(?!min|max|off|lim)"
+    r"|[ά-ω](?=[Ά-Ω])|[Ά-ώ](?=[\xa1-\xaf\xb1-\xbf])"
+)
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _CODE_FENCE = re.compile(r"^```\w*(?=\s*$)", re.MULTILINE)
 _SAMPLE_BYTES = 2**16
 
@@ -47,6 +59,10 @@ def decode(content: bytes, source: str) -> str:
     text = text.rstrip("\0\x1a")
     if "```" in text:
         text = _CODE_FENCE.sub("", text)
+    if "\x1b" in text:
+        text = _COLOUR_CODE.sub("", text)
+    if not text or text.isspace():
+        raise InvalidFile(f"{source} is empty; save it again with its content.")
     if "\0" in text:
         raise InvalidFile(f"{source} is not text; save it as CSV, JSON or xlsx.")
     return (
@@ -68,7 +84,20 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _code_page(sample: bytes) -> str:
     """Digits are alike in all code pages, so a wrong choice can only make a name unknown."""
-    return max(_CODE_PAGES, key=lambda n: len(_TELLING_SIGNS.findall(sample.decode(n, "replace"))))
+    signs = re.findall(r"[^\0-\x7f]", sample.decode(errors="replace"))
+    if 2 * signs.count("\ufffd") < len(signs):
+        return "utf-8"  # With a stray byte.
+    if declared := _DECLARATION.match(sample):
+        name = declared[1].decode().lower()
+        # Editors change a file's encoding and leave its declaration, so it must fit the bytes.
+        with contextlib.suppress(LookupError, ValueError):
+            if sample.decode(name).lstrip().startswith("<?xml"):
+                return name
+    return max(_CODE_PAGES, key=lambda name: _sense(sample.decode(name, "replace")))
+
+
+def _sense(text: str) -> int:
+    return len(_TELLING_SIGNS.findall(text)) - len(_GARBLED.findall(text))
 
 
 def parse_json(text: str, source: str) -> Any:

@@ -12,6 +12,7 @@ import pytest
 
 import kinalg as ka
 from kinalg.loading import load_legs, load_planar_poses, load_points, load_poses
+from kinalg.redundant import load_room
 
 TRIALS = 150
 DH = "Standard DH\ni;a [mm];d;α;θ;min;max\n1;120,5;0;-90°;θ1;-170;170\n2;7;d2+1;180/4;0;0;5\n"
@@ -19,6 +20,9 @@ URDF = """<robot name="r"><link name="a"/><link name="b"/><link name="c"/>
 <joint name="j" type="revolute"><parent link="a"/><child link="b"/><axis xyz="0 0 1"/>
 <origin xyz="1 2 3" rpy="0 1.5 0"/><limit lower="-1" upper="1"/></joint>
 <joint name="k" type="prismatic"><parent link="b"/><child link="c"/></joint></robot>"""
+GEOJSON = """{"type": "FeatureCollection", "unit": "m", "features": [{"type": "Feature",
+"properties": {"name": "hall"}, "geometry": {"type": "MultiPolygon", "coordinates":
+[[[[0, 0], [9, 0], [9, 9], [0, 9], [0, 0]], [[1, 1], [2, 1], [2, 2], [1, 1]]]]}}]}"""
 SAMPLES = {
     "dh": (ka.load, DH),
     "pasted dh": (ka.load, DH.replace(";", " ")),
@@ -32,6 +36,9 @@ SAMPLES = {
     "matrices": (load_poses, json.dumps({"poses": [np.eye(4).tolist()] * 2})),
     "planar poses": (load_planar_poses, "| x | y | angle |\n|--|--|--|\n| 1 | 2 | 30° |\n"),
     "points": (load_points, "1 2 3\n4 5 6.5\n"),
+    "room": (load_room, "name,x [m],y [m]\nhall,0,0\n,4,0\n,4,3\n,0,3\nbed,1,1\n,2,1\n,2,2.5\n"),
+    "geojson": (load_room, GEOJSON),
+    "phcpack": (ka.load, "2\n x^2 + 1.5*y^2 - 1;\n x - 2*y;\n"),
     "legs": (load_legs, "l1,l2,l3,l4,l5,l6\n1,2,3,4,5,6\n"),
 }
 JUNK = [
@@ -94,7 +101,9 @@ def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path):
         ka.load(tmp_path / "big.xlsx")
 
 
-@pytest.mark.parametrize("reader", [ka.load, load_poses, load_planar_poses, load_points, load_legs])
+@pytest.mark.parametrize(
+    "reader", [ka.load, load_poses, load_planar_poses, load_points, load_legs, load_room]
+)
 def test_what_is_no_file(reader, tmp_path):
     for path in (tmp_path, tmp_path / "missing.csv", None, 3):
         with pytest.raises(ka.errors.InvalidFile):
