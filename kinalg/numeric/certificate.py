@@ -129,13 +129,33 @@ def _proofs(system: PolynomialSystem, points: list[Point]) -> list[Proof | None]
     equations, n = [terms for terms in system.terms() if terms], len(system.variables)
     proofs: list[Proof | None] = [None] * len(points)
     if len(equations) > n and points:
-        raise Unsupported("the test needs as many equations as variables")
+        with ctx.workprec(PRECISIONS[1]):
+            return _surplus_proofs(system, points)
     for bits in PRECISIONS if len(equations) == n else ():
         if None in proofs:
             with ctx.workprec(bits):
                 balls = BallSystem.of(equations, n)
                 proofs = [old or prove(balls, point) for old, point in zip(proofs, points)]
     return proofs
+
+
+def _surplus_proofs(system: PolynomialSystem, points: list[Point]) -> list[Proof | None]:
+    from kinalg.numeric.surplus_certificate import exact_roots, is_regular
+
+    equations, roots = BallSystem.of(system.terms(), len(system.variables)), exact_roots(system)
+    centres = np.array([[complex(x) for x in box] for box, _ in roots])
+
+    def proof(point: Point) -> Proof | None:
+        box, is_real = roots[np.abs(centres - list(map(complex, point))).max(axis=1).argmin()]
+        if is_near(box, point) and is_regular(equations, box):
+            return Proof(box, REAL if is_real else _apart_from_real(box))
+        return None
+
+    return [proof(point) if roots else None for point in points]
+
+
+def _apart_from_real(box: Point) -> str:
+    return ROOT if all(x.imag.contains(0) for x in box) else NOT_REAL
 
 
 def prove(equations: BallSystem, start: Point) -> Proof | None:
@@ -152,7 +172,7 @@ def prove(equations: BallSystem, start: Point) -> Proof | None:
         return None
     if is_real:
         return Proof([acb(x.real) for x in box], REAL)
-    return Proof(box, ROOT if all(x.imag.contains(0) for x in box) else NOT_REAL)
+    return Proof(box, _apart_from_real(box))
 
 
 def _contracts(equations: BallSystem, centre: Point, box: Point, radius: arb) -> bool:

@@ -15,7 +15,7 @@ import numpy as np
 from kinalg.arrays import Array
 from kinalg.numeric.homotopy.cauchy import loop_means
 from kinalg.numeric.homotopy.ends import End, Ends
-from kinalg.numeric.homotopy.tracker import Tracker, affine, projective, with_tails
+from kinalg.numeric.homotopy.tracker import Tracker, affine, projective, rounded_affine, with_tails
 
 DECADE = -np.log(10.0)
 #: Steps allowed for a decade of the approach, for a dash to t = 0, and for a decade of the
@@ -141,7 +141,7 @@ class Endgame:
         self, paths: Array, kind: End, points: Array, cycles: Array | int, t: Array | float
     ) -> None:
         ends = self.ends
-        ends.kinds[paths], ends.points[paths] = kind, affine(points)
+        ends.kinds[paths], ends.points[paths] = kind, rounded_affine(points)
         ends.cycles[paths], ends.depths[paths] = cycles, t
 
     def _descend(self, paths: Array, points: Array) -> None:

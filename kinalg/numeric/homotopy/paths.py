@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -84,26 +85,29 @@ def track_paths(
     """
     ends = Ends.untracked(starts)
     size = int(np.clip(WORK_PER_BLOCK // tracker.cost, SMALLEST_BLOCK, LARGEST_BLOCK)) * run.workers
+    latest: list[tuple[Array, Endgame]] = []
 
     def endgame(block: Array, caution: float) -> Endgame:
         own = data(block) if data else np.zeros((len(block), 2, 0), complex)
-        parts = tracker, starts[block], own, run.resolution
-        return Endgame(
-            *parts, approach=approach, caution=max(caution, run.caution), workers=run.workers
-        )
+        parts, caution = (tracker, starts[block], own, run.resolution), max(caution, run.caution)
+        game = Endgame(*parts, approach=approach, caution=caution, workers=run.workers)
+        latest[:] = [(block, game)]
+        return game
 
     def attempt(paths: Array, caution: float) -> None:
         firsts = range(0, len(paths), size)
         played = run.play(endgame(paths[first : first + size], caution) for first in firsts)
-        with run.watch.stage(title if caution == 1 else "tracking again", "paths") as stage:
+        tally: Counter[str] = Counter()
+        name = title if caution == 1 else "tracking again"
+        with run.watch.stage(name, "paths", total=len(paths)) as stage:
             for found, first in zip(played, firsts):
                 block = paths[first : first + size]
                 found.retries = ends.retries[block] + (caution > 1)
                 ends[block] = found
                 if len(paths) > size:
-                    stage.advance(
-                        len(block), f"of {ends[paths[: first + size]]!r}; {len(paths)} in all"
-                    )
+                    tally.update(found.counts())
+                    counts = (f"{count} {kind.replace('_', ' ')}" for kind, count in tally.items())
+                    stage.advance(len(block), ", ".join(counts))
 
     try:
         attempt(np.arange(len(starts)), 1.0)
@@ -113,6 +117,9 @@ def track_paths(
                 return ends
             attempt(np.unique(doubtful), caution)
     except KeyboardInterrupt:
+        for block, game in latest:
+            decided = np.flatnonzero(game.ends.kinds != End.FAILED)
+            ends[block[decided]] = game.ends[decided]
         raise Interrupted(_without_repeats(ends, canonical)) from None
     return _without_repeats(ends, canonical)
 

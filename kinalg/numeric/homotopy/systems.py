@@ -72,7 +72,7 @@ def solve_by_homotopy(
 def solve_in_run(system: PolynomialSystem, run: Run, start: str, seed: int) -> Solutions:
     """`solve_by_homotopy` in a run that was made from ``seed``."""
     result = _solved(census := Census(system, run), start, seed)
-    if census.has_clusters and INTERRUPTED not in result.notes:
+    if census.has_clusters and "interrupted" not in result.details:
         depth = run.resolution.depth + CLUSTER_DECADES
         deeper = replace(run, resolution=replace(run.resolution, depth=depth))
         if (again := _solved(Census(system, deeper), start, seed)).complete:
@@ -95,6 +95,7 @@ def _solved(census: Census, start: str, seed: int) -> Solutions:
             _solve_determined(census, start, details)
     except KeyboardInterrupt:
         census.doubt(INTERRUPTED)
+        details["interrupted"] = True
     return census.solutions(details["paths"] if "start" in details else bound, details)
 
 

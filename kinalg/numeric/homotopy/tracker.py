@@ -180,6 +180,11 @@ def affine(points: Array) -> Array:
         return points[..., 0, 1:] / points[..., 0, :1]
 
 
+def rounded_affine(points: Array) -> Array:
+    """`affine`, rounded only once where the machine has long doubles, so that 3 comes out as 3."""
+    return affine(points.astype(np.clongdouble).sum(axis=-2, keepdims=True)).astype(complex)
+
+
 def on_chart(heads: Array, centres: Array) -> Array:
     """The multiples of ``heads`` on the charts through ``centres`` that are orthogonal to them."""
     return heads * (np.vecdot(centres, centres) / np.vecdot(centres, heads))[..., None]

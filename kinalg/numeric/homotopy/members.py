@@ -1,0 +1,228 @@
+"""Parameter and coefficient continuation: solve one generic member, then move to any other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from kinalg.algebra.limits import shortened
+from kinalg.algebra.system import PolynomialSystem, as_system
+from kinalg.arrays import Array, whole_number
+from kinalg.errors import InvalidInput, require_choice
+from kinalg.numeric.balls import Balls, close_fractions, head_and_tail
+from kinalg.numeric.display import counted
+from kinalg.numeric.homotopy import generic
+from kinalg.numeric.homotopy.census import REAL_REGULAR, ZERO_REGULAR
+from kinalg.numeric.homotopy.ends import SAME_POINT, End, Ends, leaders_of
+from kinalg.numeric.homotopy.expressions import equations_of
+from kinalg.numeric.homotopy.parametric import Parametric
+from kinalg.numeric.homotopy.paths import Interrupted, chosen_seed
+from kinalg.numeric.homotopy.starts import STARTS
+from kinalg.numeric.homotopy.systems import INTERRUPTED, solve_in_run, users_run
+from kinalg.numeric.solutions import Solutions
+from kinalg.numeric.system_problem import solutions_from_roots
+
+#: The image of a root under a symmetry is within this share of its size from a root.
+SYMMETRIC = 1e-6
+
+
+class ParameterHomotopy:
+    """A square system with parameters, whose members cost one path for each generic root.
+
+    Parameters
+    ----------
+    equations, variables, parameters
+        As for `PolynomialSystem`, or such a system alone.
+    start
+        How the generic member is solved: by a start system of `kinalg.solve`, or by
+        ``"monodromy"``, which serves where those have too many paths.
+    symmetries
+        Every element of a group but the identity, each as a function from an array of roots,
+        shape (k, variables), to their images. One root of each orbit is tracked.
+    count
+        For monodromy, the number of roots of a generic member, if it is known.
+    seed, workers, progress
+        As for `kinalg.solve`.
+
+    Examples
+    --------
+    >>> homotopy = ParameterHomotopy(["y*(x - y)"], "y", "x", seed=0)
+    >>> homotopy
+    ParameterHomotopy in x: 2 generic roots, 2 paths for each member
+    >>> homotopy.solve([3]).real.ravel()
+    array([0., 3.])
+    """
+
+    def __init__(
+        self,
+        equations: Any,
+        variables: Any = None,
+        parameters: Any = (),
+        *,
+        start: str = "auto",
+        symmetries: Sequence[Callable[[Array], Array]] = (),
+        count: int | None = None,
+        seed: int | None = None,
+        workers: int | None = None,
+        progress: bool = True,
+    ) -> None:
+        require_choice("start", start, (*STARTS, "monodromy"))
+        self.system = as_system(equations, variables, parameters).with_angles("pairs")
+        self.seed, self._start, self._options = chosen_seed(seed), start, (workers, progress)
+        system, meanings = generic.lifted(self.system)
+        # As constant equations, the meanings take values by the same rules as the system.
+        constants = [{(0,) * len(system.variables): meaning} for meaning in meanings]
+        self._meanings = system.from_terms(constants, system.variables, self.system.parameters)
+        _check(system, symmetries, None if start == "monodromy" else count)
+        self._symmetries, run = tuple(symmetries), users_run(self.seed, *self._options)
+        self._family = Parametric(
+            equations_of(system.equations, system.variables, system.parameters),
+            len(system.variables),
+            len(system.parameters),
+            symmetry=(lambda rows, _: self._orbits(rows)) if symmetries else None,
+        )
+        if start == "monodromy":
+            order = len(symmetries) + 1
+            orbits = None if count is None else -(-whole_number(count, "count") // order)
+            self._generic = generic.by_monodromy(system, self._family, run, orbits)
+        else:
+            self._generic = generic.from_scratch(system, self._family, run, start)
+        self._check_symmetries()
+
+    @property
+    def degree(self) -> int:
+        """How many regular roots the generic member was found to have."""
+        return len(self._expanded(self._generic.roots))
+
+    def solve(self, values: Any) -> Solutions:
+        """The solutions of the member with these values, given in order or by name.
+
+        A member at which not every path ends on a regular root is special. Unless the start is
+        by monodromy, it is solved afresh, which gives its multiple roots and continua too.
+        """
+        member, run = self.system.subs(values), users_run(self.seed, *self._options)
+        member.require_numbers()
+        can_restart = self._start != "monodromy"
+        if can_restart and self._generic.doubt:
+            return self._afresh(member)
+        heads, tails = self._numbers(values)
+        try:
+            ends = self._family.move(
+                self._generic.roots, self._generic.values, heads, run, tails=tails
+            )
+        except Interrupted as interruption:
+            return self._solutions(member, interruption.ends, INTERRUPTED)
+        if can_restart and not 0 < len(ends.regular) == len(ends):
+            return self._afresh(member)
+        return self._solutions(member, ends, self._generic.doubt)
+
+    __call__ = solve
+
+    def _afresh(self, member: PolynomialSystem) -> Solutions:
+        return solve_in_run(member, users_run(self.seed, *self._options), self._start, self.seed)
+
+    def _numbers(self, values: Any) -> Array:
+        """The heads and the tails of the lifted parameters."""
+        balls, terms = Balls(), self._meanings.subs(values).terms()
+        exact = (close_fractions(sp.Add(*each.values()), balls) for each in terms)
+        try:
+            return np.array([head_and_tail(*parts) for parts in exact]).T
+        except OverflowError:
+            raise InvalidInput(f"{shortened(values)} overflows; give smaller values.") from None
+
+    def _orbits(self, rows: Array) -> Array:
+        images = [rows, *(np.asarray(symmetry(rows.copy())) for symmetry in self._symmetries)]
+        if any(image.shape != rows.shape for image in images):
+            raise InvalidInput(f"a symmetry must map an array of shape {rows.shape} to another.")
+        return np.stack(images, axis=1)
+
+    def _expanded(self, rows: Array) -> Array:
+        if not self._symmetries:
+            return rows
+        images = self._orbits(rows).reshape(-1, rows.shape[1])
+        return images[np.unique(leaders_of(images, SAME_POINT))]
+
+    def _check_symmetries(self) -> None:
+        if self._symmetries and len(roots := self._expanded(self._generic.roots)):
+            misses, jacobians = self._family.evaluate(roots, self._generic.values)
+            sizes = np.matvec(np.abs(jacobians), np.maximum(np.abs(roots), 1))
+            if not (np.abs(misses) <= SYMMETRIC * sizes).all():
+                raise InvalidInput("a symmetry takes a root to a point that is none; omit it.")
+
+    def _solutions(self, member: PolynomialSystem, ends: Ends, doubt: str) -> Solutions:
+        notes = [doubt] if doubt else []
+        if singular := len(ends.where(End.SINGULAR)):
+            notes.append(f"left out: {counted(singular, 'end')} on multiple roots or continua")
+        roots = self._expanded(ends.regular)
+        roots[np.abs(roots) <= ZERO_REGULAR] = 0
+        return solutions_from_roots(
+            member,
+            roots,
+            complete=not notes and not ends.failed,
+            method="homotopy",
+            is_real=(np.abs(roots.imag) <= REAL_REGULAR * np.abs(roots)).all(axis=1),
+            bound=self._generic.bound,
+            notes=notes if len(ends.regular) == len(ends) else [repr(ends), *notes],
+            details={"seed": self.seed, "start": "generic member", "paths": len(ends), "ends": ends}
+            | ends.counts(),
+        )
+
+    def __repr__(self) -> str:
+        names = shortened(", ".join(map(str, self.system.parameters)))
+        head = f"{type(self).__name__} in {names}: {counted(self.degree, 'generic root')}"
+        paths = counted(len(self._generic.roots), "path")
+        return "\n".join(filter(None, [f"{head}, {paths} for each member", self._generic.doubt]))
+
+
+class CoefficientHomotopy(ParameterHomotopy):
+    """All the systems that have the terms of the given one, with any coefficients.
+
+    The keyword arguments are those of `ParameterHomotopy`.
+
+    Examples
+    --------
+    >>> conics = CoefficientHomotopy(["x^2 + y^2 - 1", "x*y - 1"], "x y", seed=0)
+    >>> conics.solve(["x^2 + y^2 - 25", "x*y - 12"]).real.round(9).tolist()
+    [[-4.0, -3.0], [-3.0, -4.0], [3.0, 4.0], [4.0, 3.0]]
+    """
+
+    def __init__(self, equations: Any, variables: Any = None, **options: Any) -> None:
+        model = as_system(equations, variables).with_angles("pairs")
+        terms = [
+            {monomial: sp.Symbol(f"c[{i},{k}]") for k, monomial in enumerate(each)}
+            for i, each in enumerate(model.terms()[: len(model) - len(model.angles)])
+        ]
+        self._supports = [list(each) for each in terms]
+        coefficients = [c for each in terms for c in each.values()]
+        system = PolynomialSystem.from_terms(terms, model.unknowns, coefficients, model.angles)
+        super().__init__(system, **options)
+
+    def solve(self, values: Any) -> Solutions:
+        """The solutions of other equations in the same variables, with no other term."""
+        other = as_system(values, self.system.unknowns).with_angles("pairs")
+        pairs = list(zip(other.terms(), self._supports))
+        is_alike = len(other) == len(self.system) and other.variables == self.system.variables
+        if not is_alike or any(set(terms) - set(support) for terms, support in pairs):
+            raise InvalidInput(
+                f"{shortened(values)} does not have the terms of the first system; use kinalg.solve."
+            )
+        return super().solve([terms.get(m, 0) for terms, support in pairs for m in support])
+
+    __call__ = solve
+
+
+def _check(system: PolynomialSystem, symmetries: Any, unused_count: int | None) -> None:
+    if not system.parameters:
+        raise InvalidInput("the equations hold no parameter; use kinalg.solve.")
+    if len(system) != len(system.variables):
+        raise InvalidInput(
+            f"a parameter homotopy needs as many equations as variables, not {len(system)} and "
+            f"{len(system.variables)}; kinalg.solve takes any system."
+        )
+    if not isinstance(symmetries, Sequence) or not all(map(callable, symmetries)):
+        raise InvalidInput(f"symmetries={shortened(symmetries)} must be a list of functions.")
+    if unused_count is not None:
+        raise InvalidInput(f'count={unused_count!r} is for start="monodromy"; omit it.')
