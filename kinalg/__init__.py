@@ -13,10 +13,12 @@ _SUBMODULES = ("catalog", "errors", "geometry", "loops", "plot", "redundant", "s
 
 _HOMES = {
     "Chain": "serial.chain",
+    "CoefficientHomotopy": "numeric.homotopy.members",
     "Family": "numeric.families",
     "Ideal": "algebra.ideal",
     "InvalidInput": "errors",
     "KinalgError": "errors",
+    "ParameterHomotopy": "numeric.homotopy.members",
     "PlanarPlatform": "parallel.planar",
     "PolynomialSystem": "algebra.system",
     "Solutions": "numeric.solutions",

@@ -90,9 +90,9 @@ class Watch:
         return True
 
     @contextmanager
-    def stage(self, title: str, unit: str) -> Iterator[_Stage]:
-        """A part of the work that counts its steps."""
-        self._stages.append(stage := _Stage(self, title, unit))
+    def stage(self, title: str, unit: str, total: int | None = None) -> Iterator[_Stage]:
+        """A part of the work that counts its steps, out of ``total`` if that is known."""
+        self._stages.append(stage := _Stage(self, title, unit, total))
         try:
             yield stage
         finally:
@@ -101,8 +101,8 @@ class Watch:
 
 
 class _Stage:
-    def __init__(self, watch: Watch, title: str, unit: str) -> None:
-        self.watch, self.title, self.unit = watch, title, unit
+    def __init__(self, watch: Watch, title: str, unit: str, total: int | None) -> None:
+        self.watch, self.title, self.unit, self.total = watch, title, unit, total
         self._count = 0
         self._bar: Any = None
 
