@@ -76,7 +76,8 @@ class Solver:
         dof = len(self.zeros)
         if dof <= 6 and method == "auto":
             name, solver = self.plan.fastest
-            return name, eigen.solve_with(solver, query)
+            found = eigen.solve_with(solver, query)
+            return "homotopy" if found.roots and name == "closed form" else name, found
         if dof <= 6:
             return method, import_module(f"{__package__}.{method}").solve(query)
         if dof == 7 and method in ("auto", "eigen"):
