@@ -114,7 +114,11 @@ class _Stage:
             from tqdm import tqdm
 
             self._bar = tqdm(
-                desc=self.title, unit=f" {self.unit}", initial=self._count, leave=False
+                desc=self.title,
+                total=self.total,
+                unit=f" {self.unit}",
+                initial=self._count,
+                leave=False,
             )
         if self._bar is not None:
             self._bar.set_postfix_str(status, refresh=False)
