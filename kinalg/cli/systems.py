@@ -8,6 +8,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from kinalg.algebra.parsing import CONSTANTS
 from kinalg.algebra.system import PolynomialSystem
 from kinalg.cli import arguments
 from kinalg.cli.main import INTERRUPTED
@@ -22,7 +23,6 @@ from kinalg.numeric.solve import solve
 _FAMILY_SAMPLES = 8
 #: A name that is not called, and is not the exponent of a number.
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*+(?!\s*\()")
-_CONSTANTS = ("pi", "I", "E")
 
 
 def run_solve(args: argparse.Namespace) -> int:
@@ -64,7 +64,7 @@ def _plain(text: str, source: str) -> SystemFile:
     lines = re.split(r"[;\n]", re.sub(r"#.*", "", text))
     equations = tuple(line.strip().rstrip(",") for line in lines if line.strip())
     names = dict.fromkeys(_NAME.findall(" ; ".join(equations)))
-    variables = tuple(name for name in names if name not in _CONSTANTS)
+    variables = tuple(name for name in names if name not in CONSTANTS)
     if not variables or text.lstrip().startswith(("<", "{")):
         raise InvalidFile(
             f"{source} holds no equations; write one on each line, or use kinalg ik for a robot."

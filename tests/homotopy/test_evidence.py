@@ -86,7 +86,7 @@ def test_the_sixteen_solutions_of_an_arm_are_proven_and_refined():
         ["x^2 - 2", "y - x"],
         ["(x^2 - 2)^3", "y - x"],
         ["(x^2 - 2)^2", "(y - x)^2"],
-        ["(x^2 - 2)^8", "y - x"],
+        ["(x^2 - 2)^7", "y - x"],
         ["x^2 - 2", "y - x", "x*y - 2"],
     ],
 )

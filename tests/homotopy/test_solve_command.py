@@ -55,7 +55,7 @@ def test_the_paths_are_drawn(run, tmp_path):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("", (), "no equations"),
+        ("# nothing", (), "no equations"),
         ("x - a", ("--variables", "x"), "--set a=VALUE"),
         ("x - 1", ("--set", "b=1"), "no parameter"),
         ("x, y\n7\nx - 1,\ny\n", (), "modulo 7"),

@@ -207,7 +207,7 @@ class CoefficientHomotopy(ParameterHomotopy):
         is_alike = len(other) == len(self.system) and other.variables == self.system.variables
         if not is_alike or any(set(terms) - set(support) for terms, support in pairs):
             raise InvalidInput(
-                f"{shortened(values)} does not have the terms of the first system; use kinalg.solve."
+                f"{shortened(values)} is not within the terms of the first system; use ka.solve."
             )
         return super().solve([terms.get(m, 0) for terms, support in pairs for m in support])
 
