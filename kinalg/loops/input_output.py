@@ -56,9 +56,9 @@ class InputOutput:
     >>> relation.degrees, relation.reliable
     ((2, 2), True)
     >>> (relation.coefficients * 27).round(9) + 0
-    array([[27.,  0., -5.],
-           [ 0., -16.,  0.],
-           [ 7.,  0., -9.]])
+    array([[ 27.,   0.,  -5.],
+           [  0., -16.,   0.],
+           [  7.,   0.,  -9.]])
     """
 
     names: tuple[str, str]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.ticker import MaxNLocator
 
 from kinalg.arrays import Array, finite_array, wrap_angles
 from kinalg.errors import InvalidInput
@@ -55,17 +56,17 @@ def plot_motion(
     columns = [linkage.index(each) for each in (outputs if _is_list(outputs) else [outputs])]
     motion = linkage.motion() if motion is None else motion
     ax = plt.subplots(figsize=(6.4, 4.4), layout="constrained")[1] if ax is None else ax
-    for number, column in enumerate(columns):
-        _draw_pair(ax, linkage, motion, [first, column], f"C{number}", boxes)
-        ax.plot([], [], color=f"C{number}", label=_label(linkage, column))
-    ax.set_xlabel(_label(linkage, first), parse_math=False)
-    if len(columns) == 1:
-        ax.set_ylabel(_label(linkage, columns[0]), parse_math=False)
-    else:
-        ax.legend(loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False, fontsize="small")
-    for axis, shown in ((ax.xaxis, [first]), (ax.yaxis, columns)):
-        if all(linkage.joints[column] == "R" for column in shown):
-            axis.set_ticks(range(-180, 181, 90))
+    lines = []
+    for kind, own in _scales(linkage, columns, ax).items():
+        shown = [column for column in columns if linkage.joints[column] == kind]
+        for column in shown:
+            colour = f"C{columns.index(column)}"
+            _draw_pair(own, linkage, motion, [first, column], colour, boxes)
+            lines += own.plot([], [], color=colour, label=linkage.joint_names[column])
+        _label(own.yaxis, linkage, shown)
+    _label(ax.xaxis, linkage, [first])
+    if len(lines) > 1:
+        ax.legend(handles=lines, ncols=2, fontsize="small")
     verdict = {"incomplete": "incomplete", "no_real_solution": "does not assemble"}
     ax.set_title(": ".join(filter(None, [linkage.name, verdict.get(motion.status)])))
     return ax
@@ -75,8 +76,18 @@ def _is_list(value: Any) -> bool:
     return np.iterable(value) and not isinstance(value, str)
 
 
-def _label(linkage: Linkage, column: int) -> str:
-    return linkage.joint_names[column] + " (degrees)" * (linkage.joints[column] == "R")
+def _scales(linkage: Linkage, columns: list[int], ax: Any) -> dict[str, Any]:
+    """The axes for each kind of joint: slides get a second scale if there are angles too."""
+    kinds = sorted({linkage.joints[column] for column in columns}, reverse=True)
+    return {kind: ax.twinx() if number else ax for number, kind in enumerate(kinds)}
+
+
+def _label(axis: Any, linkage: Linkage, columns: list[int]) -> None:
+    names = ", ".join(linkage.joint_names[column] for column in columns)
+    if linkage.joints[columns[0]] == "R":
+        axis.set_major_locator(MaxNLocator(nbins=5, steps=[1, 3, 4.5, 9, 10]))
+        names += " (degrees)"
+    axis.set_label_text(names, parse_math=False)
 
 
 def _draw_pair(

@@ -46,10 +46,19 @@ def _walks(forms: Forms, region: Region, points: Array, nudges: Array) -> Array:
 
 def local_dimensions(forms: Forms, region: Region, points: Array) -> Array:
     """In how many directions the solutions spread beside each of some solutions."""
-    # Where curves cross they span a plane, so step aside first.
+    # Where curves cross they span a plane, so step aside. One step may land on a crossing itself.
     offsets, moved = _nudged(forms, region, points, STRIDE)
-    aside = moved[np.arange(len(points)), np.linalg.norm(offsets, axis=2).argmax(axis=1)]
-    offsets, _ = _nudged(forms, region, aside, STRIDE / 50)
+    rows, first = np.arange(len(points)), np.linalg.norm(offsets, axis=2).argmax(axis=1)
+    second = np.linalg.norm(offsets - offsets[rows, first, None], axis=2).argmax(axis=1)
+    dimensions = _spread(forms, region, moved[rows, first])
+    again = dimensions > 1
+    checked = _spread(forms, region, moved[rows, second][again])
+    dimensions[again] = np.minimum(dimensions[again], checked)
+    return dimensions
+
+
+def _spread(forms: Forms, region: Region, points: Array) -> Array:
+    offsets, _ = _nudged(forms, region, points, STRIDE / 50)
     return (np.linalg.svd(offsets, compute_uv=False) > 0.5).sum(axis=1)
 
 
