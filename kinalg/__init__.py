@@ -9,7 +9,17 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-_SUBMODULES = ("catalog", "errors", "geometry", "loops", "plot", "redundant", "sweeps", "synthesis")
+_SUBMODULES = (
+    "catalog",
+    "errors",
+    "geometry",
+    "loops",
+    "parallel",
+    "plot",
+    "redundant",
+    "sweeps",
+    "synthesis",
+)
 
 _HOMES = {
     "Chain": "serial.chain",

@@ -12,21 +12,16 @@ from kinalg.errors import require_choice
 from kinalg.numeric.display import counted
 from kinalg.numeric.solutions import Roots, Solutions
 from kinalg.parallel import tolerances
+from kinalg.parallel.methods import METHODS, Methods
 from kinalg.parallel.problem import AssemblyProblem
 from kinalg.parallel.quadrics import SolutionSet
 from kinalg.parallel.rows import PLANAR_NAMES, as_rows
-from kinalg.parallel.sections import Section, solve_section
+from kinalg.parallel.sections import Section
 from kinalg.parallel.self_motion import SelfMotion, find_self_motions
 from kinalg.parallel.space import lifted_points, lifted_poses
 from kinalg.parallel.surfaces import Surfaces
-from kinalg.parallel.witnesses import (
-    SectionSolver,
-    by_any_means,
-    independent_forms,
-    witness_sections,
-)
+from kinalg.parallel.witnesses import independent_forms, witness_sections
 
-METHODS = ("auto", "compiled", "homotopy", "groebner")
 #: Poses are sorted by this many decimals, so that rounding does not decide their order.
 ORDER_DECIMALS = 7
 
@@ -41,21 +36,28 @@ def assemble(
     require_choice("method", method, METHODS)
     rng = np.random.default_rng(0 if seed is None else whole_number(seed, "seed", least=0))
     surfaces, space = problem.surfaces, problem.surfaces.space
-    forms, mismatch = independent_forms(space, surfaces.forms())
+    forms, mismatch = independent_forms(space, surfaces.forms(), surfaces.column_sizes())
     solutions = SolutionSet(space, forms)
     notes, sections = [], {}
     if mismatch > tolerances.ASSEMBLY_CONDITION:
         miss = mismatch * surfaces.frames.unit**2
         notes.append(f"the legs are dependent, and their squares miss a condition by {miss:.2g}")
     else:
-        sections = witness_sections(space, forms, _section_solver(problem, method), rng)
+        sections = witness_sections(space, forms, Methods(problem, method), rng)
     isolated = sections.get(0) or Section.empty("compiled")
     families, lone = _self_motions(surfaces, solutions, sections, near, rng)
     if len(lone):
         isolated, added = _with_lone_poses(isolated, space.lift(lone))
         notes += [f"{counted(added, 'real pose')} on a complex self-motion"] if added else []
+    if any(family.is_real for family in families):
+        notes.append("real self-motions are found by search; near= finds the one through a pose")
     real, counts = _real_poses(surfaces, solutions, isolated, near)
     doubts = _doubts(surfaces, sections, families, len(real))
+    # Doubts about complex roots cannot hide a pose of legs that fail the triangle inequality.
+    if not len(real) and (pair := surfaces.unbridgeable_pair()):
+        notes.append(f"legs {pair[0] + 1} and {pair[1] + 1} cannot both reach, in any pose")
+        notes += ["the real poses are thus accounted for, but .complex lacks some"] * bool(doubts)
+        doubts = []
     return Solutions(
         real=as_rows(space, real),
         residuals=surfaces.residuals(real),
@@ -68,18 +70,6 @@ def assemble(
         notes=(*notes, *doubts, *_count_notes(isolated, counts)),
         details={"at_infinity": isolated.at_infinity, "seed": seed or 0},
     )
-
-
-def _section_solver(problem: AssemblyProblem, method: str) -> SectionSolver:
-    if method == "homotopy":
-        from kinalg.parallel.continuation import track_section
-
-        return track_section
-    if method == "groebner":
-        from kinalg.parallel.exact_section import groebner_section
-
-        return lambda space, forms, rng: groebner_section(problem, rng)
-    return solve_section if method == "compiled" else by_any_means
 
 
 def _self_motions(
@@ -149,9 +139,8 @@ def _doubts(
         for dimension, section in sections.items()
         if section.missing
     ]
-    only_complex = families and not real and not any(family.is_real for family in families)
-    if only_complex and surfaces.unbridgeable_pair() is None:
-        doubts.append("no real pose of the self-motion was found, which does not prove it has none")
+    if families and not real and not any(family.is_real for family in families):
+        doubts.append("no real pose of the self-motion was found by search")
     return doubts
 
 

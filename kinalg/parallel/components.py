@@ -14,7 +14,7 @@ from kinalg.errors import Unsupported
 from kinalg.numeric.homotopy.endgame import ROUNDED
 from kinalg.numeric.homotopy.paths import Run
 from kinalg.numeric.homotopy.scaling import scaled
-from kinalg.numeric.homotopy.witness import WitnessSet, witness_sets
+from kinalg.numeric.homotopy.witness import WitnessSet, on_sets, witness_sets
 from kinalg.numeric.template.support import monomials_up_to
 from kinalg.parallel.problem import CHART, CHART_VALUE
 from kinalg.parallel.quadrics import SolutionSet
@@ -42,7 +42,7 @@ class Components:
         """The degree of the component through a point."""
         point = parameters / (parameters @ self.chart) / self.scales
         for part in self.parts:
-            if part.contains(point.astype(complex), _run()):
+            if on_sets(point[None].astype(complex), [part], _run())[0]:
                 return _degree(part)
         raise Unsupported("this family lies where components meet; see component_degrees.")
 

@@ -78,7 +78,8 @@ class Platform:
         method
             ``"compiled"`` is the template, ``"homotopy"`` a parameter homotopy, and
             ``"groebner"`` an exact Gröbner basis. ``"auto"`` is the template, and the homotopy
-            where that leaves a root unaccounted for.
+            where that leaves a root unaccounted for, or the Gröbner basis if a body is
+            thousands of times smaller than the rest.
         near
             A pose. The nearest answer comes first; otherwise the highest does.
         seed

@@ -55,6 +55,11 @@ class Section:
         nothing = np.empty((0, LIFTED), complex), np.empty(0, int), np.empty(0, bool)
         return cls(*nothing, at_infinity=0, missing=missing, is_finite=False, method=method)
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether no other method could add a point."""
+        return not (self.missing or self.blurred)
+
     def where(self, kept: Array) -> Section:
         """The section with some of its points."""
         counts, is_real = self.multiplicities[kept], self.is_real[kept]

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from kinalg.arrays import Array
+from kinalg.parallel import tolerances
 from kinalg.parallel.space import PoseSpace, distance_forms, height_forms
 
 #: The axes along which the origins may move without leaving a space of poses.
@@ -63,6 +64,28 @@ class Surfaces:
         longest = np.abs([self.centres - base, self.points - platform]).max()
         return Frames(base, platform, float(max(longest, self.radii.max())) or 1.0)
 
+    @cached_property
+    def _extents(self) -> tuple[float, float]:
+        """The sizes of the base and of the platform in the `frames`; 1 for a single point."""
+        frames = self.frames
+        offsets = np.array([self.centres - frames.base, self.points - frames.platform])
+        base, platform = (np.abs(offsets).max(axis=(1, 2)) / frames.unit).tolist()
+        return (
+            base if base > tolerances.POINT else 1,
+            platform if platform > tolerances.POINT else 1,
+        )
+
+    @property
+    def is_lopsided(self) -> bool:
+        """Whether a body is very small beside the other or beside the legs."""
+        return min(self._extents) < tolerances.LOPSIDED
+
+    def column_sizes(self) -> Array:
+        """The size of each coefficient of the `forms`, but for the constant."""
+        base, platform = self._extents
+        base = base if self.is_sphere.all() else 1
+        return np.array([1, *[base * platform] * 9, *[base] * 3, *[platform] * 3, 1])
+
     def forms(self) -> Array:
         """The constraints as linear forms in the lifted coordinates of the `frames`."""
         frames = self.frames
@@ -100,7 +123,9 @@ class Surfaces:
             self.radii,
         )
         excess = (2 * np.max(sides, axis=0) - np.sum(sides, axis=0)) / self.frames.unit
-        pairs = np.argwhere((excess > 1e-9) & self.is_sphere & self.is_sphere[:, None])
+        pairs = np.argwhere(
+            (excess > tolerances.OUT_OF_REACH) & self.is_sphere & self.is_sphere[:, None]
+        )
         return (int(pairs[0, 0]), int(pairs[0, 1])) if len(pairs) else None
 
 

@@ -31,3 +31,9 @@ LONGEST = 1e100
 SAME_LENGTH = 1e-8
 #: The end of a path is real if its imaginary part is this small beside it.
 REAL_END = 1e-7
+#: A body this small is a point.
+POINT = 1e-13
+#: A body this small puts the poses so near a self-motion that floats may misjudge them.
+LOPSIDED = 5e-4
+#: Two legs cannot both reach if one side of their quadrilateral exceeds the rest by this.
+OUT_OF_REACH = 1e-9

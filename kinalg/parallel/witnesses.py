@@ -4,54 +4,41 @@ A set of dimension k meets k random hyperplanes in points. So sections are solve
 ... hyperplanes in place of legs, until one of them is finite: nothing has a higher dimension.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from kinalg.arrays import Array
 from kinalg.parallel import tolerances
+from kinalg.parallel.methods import Methods
 from kinalg.parallel.quadrics import SolutionSet
-from kinalg.parallel.sections import Section, solve_section
+from kinalg.parallel.sections import Section
 from kinalg.parallel.space import LIFTED, PoseSpace
 
-#: Solves the section of a space by independent forms.
-SectionSolver = Callable[[PoseSpace, Array, np.random.Generator], Section]
 
+def independent_forms(space: PoseSpace, forms: Array, sizes: Array) -> tuple[Array, float]:
+    """A basis of the forms, and by how much the legs miss the conditions that dependence sets.
 
-def independent_forms(space: PoseSpace, forms: Array) -> tuple[Array, float]:
-    """A basis of the forms, and by how much the legs miss the conditions that dependence sets."""
-    reduced = forms @ space.span
+    ``sizes`` are those of the columns, by which a small body does not pass for a point.
+    """
+    reduced = forms / sizes @ space.span
     left, values, _ = np.linalg.svd(reduced[:, 1:])
     rank = int((values > tolerances.DEPENDENT_LEGS * max(values[0], 1)).sum())
     mismatch = np.abs(reduced[:, 0] @ left[:, rank:]).max(initial=0)
-    return (left[:, :rank] / values[:rank]).T @ forms, float(mismatch)
-
-
-def by_any_means(space: PoseSpace, forms: Array, rng: np.random.Generator) -> Section:
-    """The compiled template, and a parameter homotopy where that leaves roots unaccounted for."""
-    compiled = solve_section(space, forms, rng)
-    if not compiled.missing and not compiled.blurred:
-        return compiled
-    from kinalg.parallel.continuation import track_section
-
-    return min(track_section(space, forms, rng), compiled, key=lambda section: section.missing)
+    basis = left[:, :rank].T @ forms
+    return basis / np.linalg.norm(basis[:, 1:], axis=1, keepdims=True), float(mismatch)
 
 
 def witness_sections(
-    space: PoseSpace, forms: Array, solve: SectionSolver, rng: np.random.Generator
+    space: PoseSpace, forms: Array, methods: Methods, rng: np.random.Generator
 ) -> dict[int, Section]:
-    """For each dimension that was searched, the points of components of just that dimension.
-
-    ``solve`` finds the isolated poses.
-    """
+    """For each dimension that was searched, the points of components of just that dimension."""
     sections = {}
     for dimension in range(max(space.dimension - len(forms), 0), space.dimension + 1):
-        solver = by_any_means if dimension else solve
+        solver = methods.sliced if dimension else methods.isolated
         if not dimension and len(forms) == space.dimension:
-            section = solver(space, forms, rng)
+            section = solver(forms, rng)
         else:
             mixed = rng.normal(size=(space.dimension - dimension, len(forms))) @ forms
-            section = solver(space, np.vstack([mixed, rng.normal(size=(dimension, LIFTED))]), rng)
+            section = solver(np.vstack([mixed, rng.normal(size=(dimension, LIFTED))]), rng)
             section = section.where(_satisfies(forms, section.points))
         sections[dimension] = section
         if section.is_finite:
