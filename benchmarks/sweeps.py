@@ -14,6 +14,7 @@ import numpy as np
 
 import kinalg as ka
 from benchmarks._report import cpu_time, options, peak_megabytes, report
+from kinalg.geometry.pose import from_rpy
 
 ARM = "ur5e"
 PART = 50_000
@@ -32,8 +33,8 @@ def write_poses(path: Path, count: int) -> None:
 def measure(kind: str, count: int) -> tuple[float, float, float, str]:
     """Processor seconds, seconds on the clock, peak megabytes and the verdict of one sweep."""
     arm, side = ka.catalog.get(ARM), np.linspace(-1, 1, 100)
-    tilted = ka.geometry.pose.from_rpy([0, 0, 0], [2.5, 0.3, 0.2])
-    ka.sweeps.workspace_map(arm, side, side, 0.3, tilted)
+    tilted = from_rpy([0, 0, 0], [2.5, 0.3, 0.2])
+    ka.sweeps.workspace_map(arm, side, side, 0.3, tilted, progress=False)
     with tempfile.TemporaryDirectory() as folder:
         if kind == "list":
             write_poses(Path(folder, "poses.npy"), count)

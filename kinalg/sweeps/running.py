@@ -70,8 +70,8 @@ class Runner:
             yield from collect(lambda: 0)
         except self.failures as error:
             raise ClusterFailed(
-                f"the cluster failed ({type(error).__name__}: {error}); the finished chunks are "
-                f"in {store.folder}, so run the sweep again to resume it."
+                f"the cluster failed ({type(error).__name__}: {error}); run the sweep again. "
+                "If it was given a folder, it resumes."
             ) from error
         finally:
             for future in running:
