@@ -113,21 +113,25 @@ def load_planar_poses(path: PathLike, *, degrees: bool | None = None) -> Array:
     return _places_and_angles(_read(path, PLANAR_POSE_LAYOUT), "xy", ["angle"], degrees)
 
 
-def load_points(path: PathLike, dimension: int = 3, unit: str | None = None) -> Array:
-    """Read rows (x, y, z), or rows (x, y) if ``dimension`` is 2.
-
-    A file that names its unit of length is converted to ``unit``, if that is given.
-    """
+def point_layout(dimension: int) -> Layout:
+    """The columns of a list of points of the plane or of space."""
     axes = tuple("xyz"[:dimension])
-    layout = Layout(
+    return Layout(
         wanted=f"points with the columns {', '.join(axes)}",
         names=_XYZ,
         required=[axes],
         bare={dimension: axes},
         key="points|targets",
     )
-    table = _read(path, layout)
-    columns = read_measures(table, axes)
+
+
+def load_points(path: PathLike, dimension: int = 3, unit: str | None = None) -> Array:
+    """Read rows (x, y, z), or rows (x, y) if ``dimension`` is 2.
+
+    A file that names its unit of length is converted to ``unit``, if that is given.
+    """
+    table = _read(path, point_layout(dimension))
+    columns = read_measures(table, tuple("xyz"[:dimension]))
     if unit is None or (stated := length_unit(table, columns)) is None:
         return lengths(table, columns)
     require_choice("unit", unit, METRES)

@@ -79,7 +79,7 @@ def find_table(grids: list[Grid], source: str, *layouts: Layout) -> tuple[Layout
         if found:
             named = [f for f in found if f[0].name and re.fullmatch(f[1].key, f[0].name.lower())]
             (grid, layout, start), *others = named or found
-            if others and not grid.delimiter:
+            if any(other[0] is not grid for other in others) and not grid.delimiter:
                 places = "; ".join(f[0].source for f in found[:5])
                 raise InvalidFile(f"several tables fit ({places}); keep one in the file.")
             return layout, build(grid, layout, start)
