@@ -45,7 +45,9 @@ def main() -> None:
         lengths = rng.uniform(-1, 1, (2, 6)) * (rng.random((2, 6)) < kept)
         return ka.Chain.from_dh(*lengths, twists)
 
-    papers = [(ka.catalog.get(n), ka.catalog.pose(n)) for n in ("li", "arc_mate", "manseur_doty")]
+    papers = [
+        (ka.catalog.get(n), ka.catalog.pose(n)) for n in ("li", "fanuc_arc_mate", "manseur_doty")
+    ]
     compare("Li, Arc Mate and Manseur-Doty", papers, True)
     general = (random_arm(rng.uniform(-np.pi, np.pi, 6)) for _ in range(count))
     compare("random general arms", planted(general), True)

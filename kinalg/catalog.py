@@ -120,7 +120,7 @@ _ARMS: dict[str, Callable[..., Chain]] = {
 }
 
 #: The pose at which each paper solves its arm. Li's has the corrections of docs/misprints.md.
-_POSES = {
+_POSES: dict[str, list[list[float]]] = {
     "fanuc_arc_mate": [[0, 1, 0, 130], [0, 0, 1, 850], [1, 0, 0, 1540]],
     "li": [
         [-0.357276, -0.85, 0.387106, 798.84],

@@ -133,6 +133,6 @@ def _run_batch(arm: Chain, args: argparse.Namespace, lock: dict[Any, float]) -> 
     for number, record in enumerate(records, start=1):
         found = [("isolated", *q) for q in record["solutions"]]
         found += [("on a continuum", *q) for q in record["on_continua"]]
-        rows += [[number, record["status"], *row] for row in found or [[""] * (arm.dof + 1)]]
+        rows += [[number, record["status"], *row] for row in found or [("",) * (arm.dof + 1)]]
     print(csv_text(["pose", "status", "kind", *arm.joint_names], rows), end="")
     return 0

@@ -51,9 +51,9 @@ def exact_pose(pose: Any) -> sp.Matrix:
     >>> exact_pose([[0.6, -0.8, 0, 0.1], [0.8, 0.6, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])[0, :]
     Matrix([[3/5, -4/5, 0, 1/10]])
     """
-    if isinstance(pose, sp.MatrixBase) and not pose.has(sp.Float) and pose.shape == (4, 4):
-        if pose.free_symbols or as_pose(pose)[1] == 0:
-            return sp.Matrix(pose)
+    is_exact = isinstance(pose, sp.MatrixBase) and not pose.has(sp.Float) and pose.shape == (4, 4)
+    if is_exact and (pose.free_symbols or as_pose(pose)[1] == 0):
+        return sp.Matrix(pose)
     matrix, _ = as_pose(pose)
     rotation = sp.Matrix(3, 3, [_denoised(x) for x in matrix[:3, :3].flat])
     if rotation * rotation.T != sp.eye(3):

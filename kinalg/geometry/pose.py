@@ -15,7 +15,7 @@ EXACT_ROTATION = 1e-14
 
 
 def pose_matrices(value: Any, name: str = "pose", shape: tuple[Any, ...] = (..., 4, 4)) -> Array:
-    """The finite float array behind a matrix, or behind an object with ``as_matrix()`` or ``.A``."""
+    """The finite floats of a matrix, or of an object with ``as_matrix()`` or ``.A``."""
     if isinstance(value, list | tuple):
         return finite_array([_unwrap(item) for item in value], name, shape)
     return finite_array(_unwrap(value), name, shape)

@@ -30,7 +30,7 @@ def dh_links(a: Any, d: Any, alpha: Any, theta: Any, convention: str, degrees: b
     d, alpha = scalars(d, "d", len(a)), scalars(alpha, "alpha", len(a))
     theta = [0] * len(a) if theta is None else scalars(theta, "theta", len(a))
     along_z = [(turn(Z, t, degrees), move(0, 0, offset)) for t, offset in zip(theta, d)]
-    along_x = [(move(length, 0, 0), turn(X, t, degrees)) for t, length in zip(alpha, a)]
+    along_x: list[Link] = [(move(length, 0, 0), turn(X, t, degrees)) for t, length in zip(alpha, a)]
     along_x = [(), *along_x] if convention == "standard" else [*along_x, ()]
     return [z + x for z, x in zip([(), *along_z], along_x)]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -101,7 +100,8 @@ class ClosedForm:
 
     def _repr_markdown_(self) -> str:
         rows = (f"{sp.latex(symbol)} &= {sp.latex(value)}" for symbol, value in self._shown())
-        formulas = html.escape(" \\\\\n".join(rows), quote=False).replace("&amp;", "&")
+        # Without angle brackets, no symbol's name can open an HTML tag.
+        formulas = " \\\\\n".join(rows).replace("<", r"\lt ").replace(">", r"\gt ")
         legend = f"The pose is ${sp.latex(self.pose[:3, :])}$, and each $\\sigma$ is 1 or -1."
         return f"{self.summary} {legend}\n\n$$\\begin{{aligned}}\n{formulas}\n\\end{{aligned}}$$"
 

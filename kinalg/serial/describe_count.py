@@ -18,7 +18,7 @@ import sympy as sp
 
 from kinalg.algebra.ideal import Ideal
 from kinalg.geometry.pose import rotation_about, translation
-from kinalg.serial.closure import _Loop
+from kinalg.serial.closure import matrix_loop_system
 from kinalg.serial.links import X, Z
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def generic_ideal(chain: Chain, tolerance: float, seed: int = 0) -> Ideal:
     pose = sp.eye(4)
     for kind, link in zip(chain.joints, links[1:]):
         pose = _reduced(pose * (_turn if kind == "R" else _shift)(Z, field.anything()) * link)
-    return Ideal(_Loop(chain.joints, links, pose).every_entry(), modulus=PRIME)
+    return Ideal(matrix_loop_system(chain.joints, links, pose), modulus=PRIME)
 
 
 class _Field:

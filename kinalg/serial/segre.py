@@ -67,4 +67,5 @@ def pencils(links: Sequence[Array], joint: int) -> Array:
     ``cos(q/2) * result[0] + sin(q/2) * result[1]``. The shape is (2, 4, 8).
     """
     held = products(links[joint], JOINT_BASES["R"], links[joint + 1])
-    return np.array([hyperplanes(*links[:joint], link, *links[joint + 2 :]) for link in held])
+    two_joint_chains = ([*links[:joint], link, *links[joint + 2 :]] for link in held)
+    return np.array([hyperplanes(*chain) for chain in two_joint_chains])

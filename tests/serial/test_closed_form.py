@@ -97,6 +97,10 @@ def test_shows_every_joint(example):
         assert f"q_{{{index}}} =" in ka.export(form, "latex")
 
 
+def test_a_symbols_name_opens_no_html_tag():
+    assert "<" not in puma(sp.Symbol("<img>"), 1, 2, 3).closed_form()._repr_markdown_()
+
+
 def test_a_general_arm_has_none():
     with pytest.raises(Unsupported, match="no closed form"):
         ka.Chain.from_dh(**general_table(np.random.default_rng(0))).closed_form()

@@ -131,7 +131,13 @@ def _solve_chunk(
     changes = np.zeros(len(chunk))
     if not are_rigid(chunk):
         chunk, changes = project_poses(chunk, first=part.start)
-    solver.plan.fastest[1](chunk, real, counts)
+    name, fastest = solver.plan.fastest
+    fastest(chunk, real, counts)
+    if name != "eigen" and len(doubtful := np.flatnonzero(counts == UNDECIDED)):
+        # Most poses that a closed form declines are merely close to singular.
+        rows, numbers = real[doubtful], counts[doubtful]
+        solver.plan.by_eigenvalues(chunk[doubtful], rows, numbers)
+        real[doubtful], counts[doubtful] = rows, numbers
     undecided, found = np.flatnonzero(counts == UNDECIDED), counts.copy()
     arrange(solver.model.slides, solver.bounds[limits], solver.zeros, real, counts)
     batch.outside_limits[part] = found - counts

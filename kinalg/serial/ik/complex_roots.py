@@ -36,14 +36,20 @@ def full_set_of_roots(plan: Plan, pose: Array) -> Array | None:
         left, _, right = np.linalg.svd((nearby := pose + disturbance * direction)[:3, :3])
         nearby[:3, :3] = left @ right
         with np.errstate(all="ignore"):
-            roots = np.vstack([roots, _converged(target, _candidates(plan, target, nearby))])
-        gaps = np.abs(target.offsets(roots[:, None], roots[None])).max(axis=-1, initial=0)
-        roots = roots[first_of_each(gaps < _APART)]
+            roots = with_roots_from(target, _candidates(plan, target, nearby), roots)
         if len(roots) == plan.root_bound:
-            return np.asarray(target.model.difference(roots, np.zeros(6)))
+            return roots
         if len(roots) > plan.root_bound / 2:
             break  # The pencil is regular, and the other roots are multiple or infinite.
     return None
+
+
+def with_roots_from(target: Target, starts: Array, known: Array) -> Array:
+    """``known``, and after them the other regular complex roots that ``starts`` lead to."""
+    with np.errstate(all="ignore"):
+        roots = np.vstack([known, _converged(target, starts)])
+    gaps = np.abs(target.offsets(roots[:, None], roots[None])).max(axis=-1, initial=0)
+    return np.asarray(target.model.difference(roots[first_of_each(gaps < _APART)], np.zeros(6)))
 
 
 def _candidates(plan: Plan, target: Target, pose: Array) -> Array:

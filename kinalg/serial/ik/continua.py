@@ -83,8 +83,8 @@ class ArmFamily(Family):
     def _excess(self, points: Array, limits: Array) -> Array:
         """How far each joint is beyond its limits on its best winding; negative within them."""
         wraps = ~self._target.model.slides & (limits[:, 1] - limits[:, 0] >= 2 * np.pi)
-        bounded = np.isfinite(limits).all(axis=1)
-        middle = np.where(bounded[:, None], limits, 0.0).mean(axis=1)
+        bounded = np.isfinite(limits).all(axis=1, keepdims=True)
+        middle = np.where(bounded, limits, 0.0).mean(axis=1)
         values = middle + self._target.model.difference(points, middle)
         return np.where(wraps, -np.inf, np.maximum(limits[:, 0] - values, values - limits[:, 1]))
 

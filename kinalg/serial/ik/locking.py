@@ -75,7 +75,8 @@ class Lock:
     def __init__(self, solver: Solver, lock: Any) -> None:
         self.whole, held = solver.chain, _held_joints(solver.chain, lock)
         key, kept = tuple(held.items()), solver.locked_chains
-        self.chain = kept[key] = kept.pop(key, None) or locked_chain(self.whole, held)
+        known = kept.pop(key, None)
+        self.chain = kept[key] = known or locked_chain(self.whole, held)
         if len(kept) > _KEPT_LOCKS:
             kept.pop(next(iter(kept)), None)
         self.held, self.values = list(held), np.array([list(held.values())])

@@ -71,7 +71,8 @@ def follow(solver: Solver, poses: Any, start: Any, limits: bool, max_step: float
     previous = finite_array(start, "start", (chain.dof,))
     if not finite_array(max_step, "max_step", ()) > 0:
         raise InvalidInput(f"max_step={max_step!r} must be a positive number of radians.")
-    q, singular = np.full((len(poses), chain.dof), np.nan), []
+    q = np.full((len(poses), chain.dof), np.nan)
+    singular: list[int] = []
     for index, pose in enumerate(poses):
         result = chain.ik(pose, limits=limits, near=previous)
         if not len(result):

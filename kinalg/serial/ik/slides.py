@@ -35,7 +35,7 @@ def candidates(model: Model, poses: Array) -> tuple[Array, int, Array]:
     """Complex solutions (n, 2 or 8, 6), the joint that was the eigenvalue, and error growths."""
     loop = model.loop_links(poses)
     loop[..., :3, 3] /= model.reach
-    for joint in np.flatnonzero(~model.slides):
+    for joint in np.flatnonzero(~model.slides).tolist():
         offset = _OFFSETS[joint]
         loop[:, joint] = rotation_about(2, np.cos(offset), np.sin(offset)) @ loop[:, joint]
     route = _three_slides if model.slides.sum() == 3 else _two_slides
@@ -97,9 +97,9 @@ def _quadratic_eigenpairs(terms: Array) -> tuple[Array, Array, Array]:
 
 def _three_slides(loop: Array, slides: Array) -> tuple[Array, int, Array]:
     """The three angles alone give the orientation: Z(a) A Z(b) B Z(c) C = I."""
-    a, b, c = np.flatnonzero(~slides)
+    a, b, c = np.flatnonzero(~slides).tolist()
     near = _half(loop, slides, range(a, c))[:, :4]
-    far = _half(loop, slides, np.arange(a + 5, c - 1, -1) % 6, backwards=True)[:, :4]
+    far = _half(loop, slides, [k % 6 for k in range(a + 5, c - 1, -1)], backwards=True)[:, :4]
     products, growth = _solved(near, far)
     form = products.mT @ _SEGRE @ products
     terms = np.array([form[:, :1, :1], form[:, :1, 1:] + form[:, 1:, :1], form[:, 1:, 1:]])
@@ -122,7 +122,7 @@ def _two_slides(loop: Array, slides: Array) -> tuple[Array, int, Array]:
     turning /= np.maximum(np.abs(turning).max(axis=1, keepdims=True), 1)
     # The two slides can close the gap between the halves where this determinant is zero.
     columns = [near[:, :4], far[:, 4:] @ transfer - near[:, 4:]]
-    for slide in np.flatnonzero(slides):
+    for slide in np.flatnonzero(slides).tolist():
         backwards = slide in halves[1]
         direction = _half(loop, slides, halves[backwards], backwards, slide)[:, :4]
         columns.append(direction @ transfer if backwards else direction)

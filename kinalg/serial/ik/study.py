@@ -10,10 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kinalg.arrays import Array, wrap_angles
+from kinalg.arrays import Array
 from kinalg.errors import Unsupported
 from kinalg.numeric.solutions import Roots
-from kinalg.serial.chain import Chain
+from kinalg.serial.ik.complex_roots import with_roots_from
 from kinalg.serial.ik.model import MOST_ROOTS, model_of
 from kinalg.serial.ik.polish import are_regular, solutions_from
 from kinalg.serial.ik.query import Findings, Query
@@ -31,8 +31,6 @@ _SIMPLE = 1e3
 _SPURIOUS = 1e4
 #: How far, in radians, polishing may move a root.
 _POLISHING = 1e-3
-#: The imaginary part, in radians, beyond which floats cannot tell a root from one at infinity.
-_LARGEST_IMAGINARY = 15.0
 
 
 def solve(query: Query) -> Findings:
@@ -51,7 +49,7 @@ def solve(query: Query) -> Findings:
         real = _real_solutions(target, spectrum)
         if real is not None:
             details = {"left chain": cut.joints[:3], "pencils": cut.joints[3], "hidden": hidden}
-            roots = _all_roots(chain, target, spectrum, real)
+            roots = _all_roots(target, spectrum, real)
             return Findings(real=real, complete=True, roots=roots, details=details)
         rows = spectrum.configurations
         candidates.append(rows[(np.abs(rows.imag) < _POLISHING).all(axis=1)].real)
@@ -105,29 +103,8 @@ def _misses(target: Target, rows: Array) -> Array:
     return np.asarray(np.abs(errors / (1, 1, 1, target.size)).max(axis=(1, 2), initial=0))
 
 
-def _all_roots(chain: Chain, target: Target, spectrum: Spectrum, real: Array) -> Roots | None:
+def _all_roots(target: Target, spectrum: Spectrum, real: Array) -> Roots | None:
     """The complex solutions, if Newton's method confirms as many as an arm can have."""
-    rows = spectrum.configurations[spectrum.unreality >= spectrum.gaps / 2]
-    for _ in range(3):
-        rows = rows[(np.abs(rows.imag) < _LARGEST_IMAGINARY).all(axis=1)]
-        steps = _newton_steps(chain, target, rows)
-        rows = rows - steps
-    rows = rows[np.abs(steps).max(axis=1) < SAME_ROOT / 10]
-    # A root that is no pose may have been drawn to a solution, or to a half turn from the pose.
-    rows = np.concatenate([real, rows[_misses(target, rows) < _POLISHING]])
-    distances = np.linalg.norm(target.offsets(rows[:, None], rows[None]), axis=-1)
-    rows = rows[first_of_each(distances < SAME_ROOT)]
-    if len(rows) != MOST_ROOTS:
-        return None
-    return wrap_angles(rows.real) + 1j * rows.imag, np.ones(MOST_ROOTS, dtype=int)
-
-
-def _newton_steps(chain: Chain, target: Target, rows: Array) -> Array:
-    poses = chain.fk(rows)
-    turn = poses[:, :3, :3] @ target.pose[:3, :3].T
-    sines = (turn - turn.mT)[:, (2, 0, 1), (1, 2, 0)] / 2
-    errors = np.hstack([poses[:, :3, 3] - target.pose[:3, 3], sines])
-    try:
-        return np.linalg.solve(chain.jacobian(rows), errors[..., None])[..., 0]
-    except np.linalg.LinAlgError:
-        return np.ones_like(rows)
+    starts = spectrum.configurations[spectrum.unreality >= spectrum.gaps / 2]
+    rows = with_roots_from(target, starts, real)
+    return (rows, np.ones(MOST_ROOTS, dtype=int)) if len(rows) == MOST_ROOTS else None

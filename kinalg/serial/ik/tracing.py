@@ -50,7 +50,7 @@ def trace(
     simple: bool,
     bound: float,
     points: Array,
-) -> tuple[int, int]:
+) -> tuple[np.intp, int]:
     """Fill ``points`` from its first row on, along a unit ``direction``: (count, ending).
 
     On a ``simple`` curve the Jacobian loses one rank only, and steps shorten where it nearly
