@@ -143,7 +143,9 @@ def test_no_planted_root_is_clipped_away(test, budget):
         # Roots on eighths lie on borders and on cuts, and make the planting exact.
         root = rng.integers(-8, 9, 2) / 8
         coefficients = rng.integers(-9, 10, (2, degree + 1, 2)).astype(float)
-        coefficients[:, 0, 0] -= [np.polynomial.polynomial.polyval2d(*root, c) for c in coefficients]
+        coefficients[:, 0, 0] -= [
+            np.polynomial.polynomial.polyval2d(*root, c) for c in coefficients
+        ]
         widths, square = np.full(2, 1e-6), np.array([[(-1.0, 1.0)] * 2])
         forms = pack([Block(coefficients)])
         found = search(forms, square, np.zeros(2), widths, widths / 1e6, budget, test, True)

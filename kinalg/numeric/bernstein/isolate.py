@@ -24,8 +24,8 @@ MAX_BOXES = 300_000
 #: Shares of the region: clipping ends at the first, and the finest search at the second.
 TOLERANCE = 1e-9
 FINEST = 1e-13
-#: Each search has boxes this many times narrower than the last.
-REFINEMENT = 4
+#: Each search has boxes a quarter as wide as the last, or half if it starts from more than this.
+FEW = 100
 #: In the region's units: the boxes at a singular point of a continuum, the widest boxes that
 #: may be taken for the blur of a multiple root, and the widest such blur.
 CROSSING = 1e-5
@@ -79,7 +79,7 @@ def isolate(
     while len(pending):
         resolution = max(resolution, FINEST)
         pending = sorter.refine(pending, resolution, test)
-        resolution /= REFINEMENT
+        resolution /= 4 if len(pending) <= FEW else 2
     return sorter.result()
 
 
@@ -131,7 +131,9 @@ class _Sorter:
         pending, groups = [boxes[:0]], components(boxes[rest], self.region.circles, self.grain)
         if len(groups) > MAX_GROUPS:
             self.unresolved.append(boxes[rest])
-            self.notes.append(f"{len(groups)} groups of boxes stay undecided; search a smaller box.")
+            self.notes.append(
+                f"{len(groups)} groups of boxes stay undecided; search a smaller box."
+            )
             return boxes[:0]
         for group in groups:
             at = rest[group]
