@@ -109,7 +109,7 @@ class _Search:
         self.starts = np.cumsum([0, *map(len, supports)])
         n = len(self.exponents)
         #: Variables with the same degree in every equation, such as a sine and its cosine.
-        self.twins = _labels(list(map(tuple, group_degrees(supports, np.arange(n)[:, None]).T)))
+        self.twins = _labels(list(map(tuple, group_degrees(supports, [[i] for i in range(n)]).T)))
 
     def best_of(self, labellings: Array) -> tuple[float, Labels]:
         scores = np.empty(len(labellings))

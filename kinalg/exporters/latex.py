@@ -122,7 +122,7 @@ class Typesetter:
         return [text]
 
     def _sum(self, total: sp.Add) -> list[str]:
-        pieces = []
+        pieces: list[str] = []
         for term in total.as_ordered_terms():
             is_negative = term.as_coeff_Mul()[0].is_negative
             first, *rest = self._factor(-term if is_negative else term, is_term=True)

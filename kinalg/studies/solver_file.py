@@ -103,7 +103,7 @@ def _general_loop(joints: str) -> tuple[Array, Array]:
 
 
 def _platform_data(platform: Any) -> dict[str, str]:
-    general_legs, general_roots = _general_platform(type(platform))
+    general_legs, general_roots = _general_platform(platform.__class__)
     return {
         "base_points": _literal(_in_space(platform.base_points)),
         "platform_points": _literal(_in_space(platform.platform_points)),

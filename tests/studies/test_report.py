@@ -67,6 +67,16 @@ def test_the_printed_solutions_are_solutions_and_roots_of_the_printed_polynomial
     assert (np.abs(np.polyval(coefficients, rows[:, 6])) < 1e-6 * sizes).all()
 
 
+def test_the_printed_equations_of_a_short_arm_hold_at_its_solution():
+    arm, q = ka.catalog.get("cobra600"), [0.3, -1, 0.1, 0.4]
+    section = derivation(arm, arm.fk(q), digits=12).split(r"\section")[2]
+    text = re.sub(r"\\(begin|end)\{align\*\}|\\quad|\{\}|&|\\\\", "", section.split("are\n")[-1])
+    values = {"s": np.sin(q), "c": np.cos(q), "d": q}
+    text = re.sub(r"([scd])_\{(\d)\}", lambda m: f"*({values[m[1]][int(m[2]) - 1]})", text)
+    sides = re.sub(r"\s", "", as_python(text)).split("=0")[:-1]
+    assert len(sides) >= 6 and max(abs(float(sp.sympify(side))) for side in sides) < 1e-10
+
+
 def test_a_planar_platform_gets_its_exact_sextic(typeset):
     platform = ka.PlanarPlatform([[0, 0], [4, 0], [1, 3]], [[0, 0], [1, 0], [0, 1]])
     report = derivation(platform, [2, 3, 2])

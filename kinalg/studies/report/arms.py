@@ -10,7 +10,7 @@ import sympy as sp
 from kinalg.arrays import Array
 from kinalg.errors import Unsupported
 from kinalg.exporters.latex_names import latex_text
-from kinalg.geometry.pose import as_pose, rotation_about, translation
+from kinalg.geometry.pose import as_pose, inverse, rotation_about, translation
 from kinalg.numeric.solutions import Solutions
 from kinalg.serial.chain import Chain
 from kinalg.serial.raghavan_roth import RaghavanRoth
@@ -38,7 +38,8 @@ def write_arm(pages: Pages, arm: Chain, pose: Any) -> None:
         joint = derived.order[2]
     else:
         _pose_equations(pages, arm, as_pose(pose)[0])
-        _polynomial_of_solutions(pages, arm, result, joint := 0)
+        joint = 0
+        _polynomial_of_solutions(pages, arm, result, joint)
     _solutions(pages, arm, result, len(arm.ik(pose)), joint)
 
 
@@ -145,24 +146,38 @@ def _characteristic_polynomial(pages: Pages, derived: RaghavanRoth, result: Solu
 
 
 def _pose_equations(pages: Pages, arm: Chain, pose: Array) -> None:
+    """The chain is cut in the middle, which keeps the degrees low and the equations short."""
+    steps = [_motion(arm, k, 1) * sp.Matrix(arm.links[k + 1]) for k in range(arm.dof)]
+    half = (arm.dof + 1) // 2
+    left, right = sp.Matrix(arm.links[0]), sp.Matrix(pose)
+    for step in steps[:half]:
+        left = (left * step).expand()
+    for k in reversed(range(half, arm.dof)):
+        right = (right * sp.Matrix(inverse(arm.links[k + 1])) * _motion(arm, k, -1)).expand()
+    sides = (
+        "L_0 " + " ".join(f"A_{k + 1}" for k in range(half)),
+        "T " + " ".join(f"A_{k}^{{-1}}" for k in range(arm.dof, half, -1)),
+    )
     pages.section(
         "Equations",
-        r"With $s_i = \sin q_i$ and $c_i = \cos q_i$, or $d_i = q_i$ for a prismatic joint, the "
-        "entries of the tool's pose must equal those of $T$:",
+        r"Let $A_i = J(q_i) \, L_i$, with $s_i = \sin q_i$ and $c_i = \cos q_i$, or $d_i = q_i$ "
+        f"for a prismatic joint. The entries of ${' = '.join(sides)}$ that depend on a joint are",
     )
-    tool = sp.Matrix(arm.links[0])
-    for k, (kind, link) in enumerate(zip(arm.joints, arm.links[1:]), start=1):
-        s, c, d = sp.symbols([f"{letter}{k}" for letter in "scd"])
-        motion = rotation_about(2, c, s) if kind == "R" else translation(0, 0, d)
-        tool = (tool * sp.Matrix(motion) * sp.Matrix(link)).expand()
-    differences = (tool - sp.Matrix(pose))[:3, :].applyfunc(_without_rounding)
+    differences = (left - right)[:3, :].applyfunc(_without_rounding)
     pages.equations([entry for entry in differences if entry.free_symbols])
     pages.section(
         "Matrices",
-        "The arm has fewer than six joints or no revolute one, so Raghavan and Roth's matrices do "
-        "not apply. The equations are the entries that depend on a joint in",
+        "Raghavan and Roth's matrices need six joints, of which one is revolute. This arm's "
+        "equations are products of",
     )
-    pages.formulas(tool[:3, :].applyfunc(_without_rounding), "T")
+    for k, step in enumerate(steps, start=1):
+        pages.formulas(step.applyfunc(_without_rounding), f"A{k}")
+
+
+def _motion(arm: Chain, joint: int, sense: int) -> sp.Matrix:
+    s, c, d = sp.symbols([f"{letter}{joint + 1}" for letter in "scd"])
+    is_turn = arm.joints[joint] == "R"
+    return sp.Matrix(rotation_about(2, c, sense * s) if is_turn else translation(0, 0, sense * d))
 
 
 def _polynomial_of_solutions(
@@ -177,8 +192,7 @@ def _polynomial_of_solutions(
     )
     values = _variable_values(arm, result.complex, joint)
     finite = np.isfinite(values)
-    if finite.any():
-        pages.polynomial(from_roots(values[finite], result.multiplicities[finite], x))
+    pages.polynomial(from_roots(values[finite], result.multiplicities[finite], x))
 
 
 def _solutions(pages: Pages, arm: Chain, result: Solutions, allowed: int, joint: int) -> None:

@@ -78,6 +78,9 @@ class Pages:
                 self.say(rf"{{\scriptsize\[ {array} \]}}")
 
     def polynomial(self, polynomial: sp.Poly) -> None:
+        if polynomial.degree() < 1:
+            self.say("The polynomial is a constant, and has no root.")
+            return
         self.say(f"The polynomial has degree {polynomial.degree()}.")
         self.equations([polynomial.as_expr()])
 

@@ -37,7 +37,10 @@ def _general_lengths(platform: Any) -> Array:
         base.mean(axis=0) - top.mean(axis=0) + size * np.array([0.1, 0.07, 0.6])[: len(base.T)]
     )
     pose = [*position, 0.3] if len(position) == 2 else from_rpy(position, [0.1, -0.15, 0.2])
-    return np.array([float(f"{length:.4g}") for length in platform.ik(pose)])
+    lengths = platform.ik(pose)
+    rounded = [float(f"{length:.4g}") for length in lengths]
+    # The lengths of a platform that is always singular obey a relation, which rounding breaks.
+    return np.array(rounded if platform.fk(rounded).status == "solved" else lengths)
 
 
 def _model(pages: Pages, platform: Any, legs: Any) -> None:
@@ -80,5 +83,5 @@ def _polynomial(
     except (LimitExceeded, Unsupported):
         values = result.complex[:, 0] if name == "x" else result.complex[:, 2, 3]
         polynomial = from_roots(values, result.multiplicities, sp.Symbol(name))
-        pages.say("Exact elimination gave none in time, so it is built in floats from the poses.")
+        pages.say("It is built in floats from the poses, as exact elimination gave no polynomial.")
     pages.polynomial(polynomial)

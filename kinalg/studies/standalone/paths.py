@@ -133,7 +133,7 @@ def _arc(s: Array, turn: complex) -> tuple[Array, Array]:
 def _least_squares(matrices: Array, right: Array) -> Array:
     """NaN stands for the solution where a matrix is singular."""
     n = matrices.shape[2]
-    r = np.linalg.qr(np.concatenate([matrices, right], axis=2), mode="r")[:, :n]
+    r = np.asarray(np.linalg.qr(np.concatenate([matrices, right], axis=2), mode="r"))[:, :n]
     is_singular = ~(np.abs(np.diagonal(r, axis1=1, axis2=2)).min(axis=1) > 0)
     r[is_singular, :, :n], r[is_singular, :, n:] = np.eye(n), np.nan
     return np.linalg.solve(r[..., :n], r[..., n:])

@@ -53,7 +53,7 @@ class Solutions:
         if self.outside_limits:
             parts.append(f"{self.outside_limits} more outside the limits")
         if len(self.on_continua):
-            parts.append("infinitely many more, of which .on_continua holds some")
+            parts.append("infinitely many more to working precision; see .on_continua")
         elif not self.complete:
             parts.append("a root is not accounted for, so solutions may be missing")
         return "; ".join(parts)
