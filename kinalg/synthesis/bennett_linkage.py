@@ -47,8 +47,10 @@ class BennettLinkage:
     ----------
     points, directions : ndarray, shape (4, 3)
         Where each axis meets its two links, and its unit direction.
-    joint_angles : ndarray, shape (3, 4)
-        At each pose, the turn of each link against the one before it, from the first pose.
+    half_turns : ndarray, shape (4,)
+        The value of the motion's parameter at which each joint has made half a turn.
+    speeds : ndarray, shape (4,)
+        Joint i turns by q, where cot(q / 2) = (t - half_turns[i]) / speeds[i].
     motion : ndarray, shape (3, 8)
         The Study parameters of the body are ``motion[0] t² + motion[1] t + motion[2]``. The poses
         are at t = inf, 0 and 1.
@@ -67,7 +69,8 @@ class BennettLinkage:
 
     points: Array
     directions: Array
-    joint_angles: Array
+    half_turns: Array
+    speeds: Array
     motion: Array
     poses: Array
     notes: tuple[str, ...] = ()
@@ -86,6 +89,15 @@ class BennettLinkage:
     def twists(self) -> Array:
         """The angle from each direction to the next, from 0 to pi. `dh` has their signs."""
         return np.abs(self.dh["alpha"])
+
+    def angles(self, t: Any) -> Array:
+        """The turn of each link against the one before it, at values of the motion's parameter."""
+        return wrap_angles(2 * np.arctan2(self.speeds, _parameter(t)[..., None] - self.half_turns))
+
+    @property
+    def joint_angles(self) -> Array:
+        """The `angles` at the poses, shape (3, 4). They are zero at the first."""
+        return self.angles(AT_POSES) * [[0], [1], [1]] + 0.0
 
     @cached_property
     def dh(self) -> dict[str, Array]:
@@ -122,7 +134,7 @@ class BennettLinkage:
 
     def pose(self, t: Any) -> Array:
         """The 4x4 pose of the body at values of the motion's parameter, which may be infinite."""
-        half = np.arctan(finite_array(np.clip(t, -1e300, 1e300), "t"))
+        half = np.arctan(_parameter(t))
         sine, cosine = np.sin(half), np.cos(half)
         return study_pose(np.stack([sine**2, sine * cosine, cosine**2], axis=-1) @ self.motion)
 
@@ -182,6 +194,12 @@ class BennettLinkage:
         return f"<div><p>{'<br>'.join(self.verdict())}</p>{display.html_table(self.table())}</div>"
 
 
+def _parameter(t: Any) -> Array:
+    """Values of t, in which a very large number stands for infinity."""
+    values = np.asarray(t)
+    return finite_array(values.clip(-1e300, 1e300) if values.dtype == np.float64 else t, "t")
+
+
 def _turns(start: Array, end: Array, axes: Array) -> Array:
     return np.arctan2(np.vecdot(np.cross(start, end), axes), np.vecdot(start, end))
 
@@ -220,14 +238,14 @@ def bennett(poses: Any) -> BennettLinkage:
     factors = _loop_factors(conic)
     speeds = np.linalg.norm(factors[:, 1:4], axis=1)
     directions, moments = np.split(factors[:, [1, 2, 3, 5, 6, 7]] / speeds[:, None], 2, axis=1)
-    # The factor t - h turns by 2 atan2(-|h|, t - Re h), and the second chain is passed backwards.
-    angles = 2 * np.arctan2(-speeds, np.array(AT_POSES)[:, None] - factors[:, 0]) * (1, 1, -1, -1)
     shift = np.array([1, 0, 0, 0, 0, *origin / 2])
     start = study_parameters(scaled[0])
     return BennettLinkage(
         points=origin + unit * _feet(np.cross(directions, moments), directions),
         directions=directions,
-        joint_angles=wrap_angles(angles) + 0.0,
+        half_turns=factors[:, 0],
+        # The factor t - h turns against h, and the loop passes the second chain backwards.
+        speeds=speeds * (-1, -1, 1, 1),
         motion=products(shift, conic * np.repeat([1, unit], 4), start),
         poses=matrices,
         notes=tuple(notes),

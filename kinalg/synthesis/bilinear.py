@@ -8,6 +8,7 @@ other, which is how sliders are found.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -16,6 +17,7 @@ import numpy as np
 
 from kinalg.arrays import Array
 from kinalg.numeric.homotopy.endgame import ROUNDED
+from kinalg.numeric.homotopy.ends import End
 from kinalg.numeric.homotopy.parametric import Parametric
 from kinalg.numeric.homotopy.paths import Run
 from kinalg.numeric.template.member import Template
@@ -27,8 +29,12 @@ from kinalg.synthesis.continua import Continuum, local_dimensions
 CHARTS = 3
 #: A homogeneous coordinate that is this share of the others is zero, seen through rounding.
 AT_INFINITY = 1e-9
-#: The relative error of a root whose condition number is 1, and that of a singular root.
-REGULAR_ERROR, SINGULAR_ERROR = 1e-15, 1e-7
+#: The relative error of the coefficients, and so of a root whose condition number is 1.
+ROUNDING = 4e-15
+#: A root with a larger error than the first may lie on a continuum; than the second, it is lost.
+SHARP, TRUSTED = 1e-11, 1e-4
+#: How far rounding may scatter a multiple root, and the error of the centre of its parts.
+WIDEST_ROOT, MULTIPLE_ERROR = 1e-3, 1e-7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,8 +48,8 @@ class Pairs:
     multiplicities: Array
     method: str
     continua: tuple[Continuum, ...] = ()
-    #: Paths of the homotopy whose ends are unknown.
-    lost: int = 0
+    #: Pairs of points near which there are roots that could not be resolved.
+    unresolved: Sequence[Array] = ()
 
     def is_infinite(self) -> Array:
         """Which points have a first coordinate of zero, shape (k, 2)."""
@@ -137,24 +143,37 @@ def _by_homotopy(view: Chart, equations: Array) -> Pairs:
     run = Run(random=np.random.default_rng(0), resolution=ROUNDED)
     target = view.coefficients(equations)
     ends = family.move(start_roots, start, target.ravel(), run)
-    singular, counts = ends.singular()
-    dimensions = local_dimensions(view, target, singular, run.random)
-    isolated = dimensions == 0
-    points = np.vstack([ends.regular, singular[isolated]])
-    errors = np.full(len(points), SINGULAR_ERROR)
-    jacobians = view.support.jacobians(target, ends.regular)
-    errors[: len(jacobians)] = REGULAR_ERROR / np.linalg.svdvals(jacobians)[:, -1]
-    sizes = np.abs(points).max(axis=1, initial=1)
+    points = ends.points[ends.where(End.REGULAR, End.SINGULAR)]
+    failed = ends.points[ends.where(End.FAILED, End.AT_INFINITY)]
+    # Rounding breaks a continuum or a multiple root into roots that the tracker may call regular.
+    least = np.linalg.svdvals(view.support.jacobians(target, points))[:, -1]
+    errors = ROUNDING / np.maximum(least, ROUNDING)
+    dimensions, doubtful = np.zeros(len(points), int), errors > SHARP
+    dimensions[doubtful] = local_dimensions(view, target, points[doubtful], run.random)
+    roots, errors, counts = _gathered(points[dimensions == 0], errors[dimensions == 0])
+    trusted = errors <= TRUSTED
+    sizes = np.abs(roots).max(axis=1, initial=1)
+    is_real = np.abs(roots.imag).max(axis=1) <= np.clip(errors, SHARP, MULTIPLE_ERROR) * sizes
     return Pairs(
-        points=view.pairs(points),
-        errors=errors,
-        is_real=np.abs(points.imag).max(axis=1) <= np.minimum(errors, SINGULAR_ERROR) * sizes,
-        multiplicities=np.append(np.ones(len(jacobians), int), counts[isolated]),
+        points=view.pairs(roots[trusted]),
+        errors=errors[trusted],
+        is_real=is_real[trusted],
+        multiplicities=counts[trusted],
         method="homotopy",
         continua=tuple(
-            Continuum(view, target, singular[dimensions == dimension], int(dimension))
-            for dimension in np.unique(dimensions[~isolated])
+            Continuum(view, target, points[dimensions == dimension], int(dimension))
+            for dimension in np.unique(dimensions[dimensions > 0])
         ),
-        # A simple root that seems singular is too ill-conditioned to be trusted.
-        lost=len(ends) - len(jacobians) - int(counts.sum()) + int((counts[isolated] == 1).sum()),
+        unresolved=list(view.pairs(np.vstack([roots[~trusted], failed]))),
     )
+
+
+def _gathered(points: Array, errors: Array) -> tuple[Array, Array, Array]:
+    """The centres of the groups of points that rounding cannot tell apart, errors and counts."""
+    sizes = np.abs(points).max(axis=1, initial=1)
+    reach = np.minimum(np.minimum.outer(errors, errors), WIDEST_ROOT) * sizes
+    together = np.abs(points[:, None] - points).max(axis=2) <= reach
+    groups = np.unique(np.linalg.matrix_power(together, len(points)), axis=0)
+    counts = groups.sum(axis=1)
+    errors = np.where(counts > 1, MULTIPLE_ERROR, groups @ errors)
+    return groups @ points / counts[:, None], errors, counts

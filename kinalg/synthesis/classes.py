@@ -10,8 +10,10 @@ from kinalg.synthesis.coupler_curves import family, orbits, turn_of_coupler
 
 #: A root this many times the size of the points is a slider at infinity, seen through rounding.
 FAR = 1e10
-#: At a singular end, a link this short beside the points has no length.
-COLLAPSED = 1e-7
+#: A path that was followed to this time stands at its end, even if it got no verdict there.
+ARRIVED = 1e-19
+#: A link this short beside the points has no length: at a regular and at a singular end.
+COLLAPSED_REGULAR, COLLAPSED_SINGULAR = 1e-15, 1e-7
 #: Singular ends this close are one root.
 SAME_CLASS = 1e-6
 #: The curve has a double point where Cramer's rule for the coupler's turn is 0/0 to this share.
@@ -39,12 +41,13 @@ def classes_of(ends: Ends, offsets: Array) -> Classes:
     """
     with np.errstate(all="ignore"):
         sizes = np.abs(ends.points).max(axis=1)
-        arrived = (ends.kinds != End.FAILED) | (ends.depths == 0)
+        arrived = (ends.kinds != End.FAILED) | (ends.depths <= ARRIVED)
         infinite = (ends.kinds == End.AT_INFINITY) | (arrived & (sizes > FAR))
         doubled = arrived & ~infinite & _has_double_point(ends.points, offsets)
         singular = ~infinite & (doubled | (ends.kinds == End.SINGULAR))
-        collapsed = singular & (_shortest_links(ends.points) <= COLLAPSED)
-    regular = ends.points[(ends.kinds == End.REGULAR) & ~infinite & ~singular]
+        least = np.where(singular, COLLAPSED_SINGULAR, COLLAPSED_REGULAR)
+        collapsed = arrived & ~infinite & (_shortest_links(ends.points) <= least)
+    regular = ends.points[(ends.kinds == End.REGULAR) & ~(infinite | singular | collapsed)]
     multiple, counts = _gathered(ends.points[singular & ~collapsed], offsets)
     accounted = len(regular) + counts[counts > 1].sum() + infinite.sum() + collapsed.sum()
     return Classes(

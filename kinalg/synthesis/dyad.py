@@ -116,7 +116,7 @@ class Dyad:
 
         links = ("ground", link), (link, "coupler")
         return [
-            Joint(name, *pair, *line, letter)
+            Joint(name, *pair, line[0], line[1], letter)
             for name, pair, line, letter in zip(names, links, self.lines(), self.joints)
         ]
 

@@ -167,13 +167,13 @@ def _line_dyads(
     return Dyads(
         real=real[order],
         residuals=np.abs(invariants - invariants[:, :1]).max(axis=(0, 1))[order],
-        complete=complete and not pairs.lost,
+        complete=complete and not pairs.unresolved,
         method=pairs.method,
         problem=problem,
         roots=real_first(real[order], rows, pairs.is_real[kept], pairs.multiplicities[kept]),
         variables=problem.variables,
         families=tuple(families),
-        notes=(*notes, *losses(pairs)),
+        notes=(*notes, *losses(len(pairs.unresolved))),
         poses=poses,
         kind="CC" if rows.shape[1] == 12 else "spherical",
     )

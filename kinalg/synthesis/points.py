@@ -9,7 +9,7 @@ from kinalg.arrays import Array
 from kinalg.errors import InvalidInput
 from kinalg.numeric.display import counted
 from kinalg.synthesis import positions
-from kinalg.synthesis.bilinear import Pairs, solve_pairs
+from kinalg.synthesis.bilinear import AT_INFINITY, Pairs, solve_pairs
 from kinalg.synthesis.continua import FINITE, DyadFamily
 from kinalg.synthesis.curves import BurmesterCurves
 from kinalg.synthesis.dyad import Dyad
@@ -113,16 +113,17 @@ def _point_dyads(poses: Array, frames: Frames, problem: SphereProblem, notes: li
     notes += [f"also a slider, in .sliders: {slider!r}" for slider in sliders]
     if n == 3 and not finite.all():
         notes.append(_at_infinity(int(pairs.multiplicities[~finite].sum()), int(straight.sum())))
+    lost = sum(not np.abs(pair[:, 0]).max() <= AT_INFINITY for pair in pairs.unresolved)
     return Dyads(
         real=real,
         residuals=np.abs(distances - distances[0]).max(axis=0)[order],
-        complete=not pairs.lost,
+        complete=not lost,
         method=pairs.method,
         problem=problem,
         roots=real_first(real, rows, is_real, pairs.multiplicities[finite]),
         variables=problem.variables,
         families=families,
-        notes=(*notes, *_continua_at_infinity(pairs), *losses(pairs)),
+        notes=(*notes, *_continua_at_infinity(pairs), *losses(lost)),
         poses=poses,
         kind="RR" if n == 2 else "SS",
         sliders=tuple(sliders),

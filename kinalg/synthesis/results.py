@@ -14,7 +14,6 @@ from kinalg.arrays import Array
 from kinalg.errors import InvalidInput, Unsupported
 from kinalg.numeric.display import counted
 from kinalg.numeric.solutions import Roots, Solutions
-from kinalg.synthesis.bilinear import Pairs
 from kinalg.synthesis.dyad import Dyad
 from kinalg.synthesis.four_bar import FourBar, best_driven
 
@@ -137,7 +136,7 @@ def real_first(real: Array, rows: Array, is_real: Array, counts: Array) -> Calla
     return roots
 
 
-def losses(pairs: Pairs) -> list[str]:
+def losses(count: int) -> list[str]:
     """A note if roots may be missing."""
-    lost = f"{counted(pairs.lost, 'root')} could not be resolved; the poses are nearly special"
-    return [lost] if pairs.lost else []
+    lost = f"{counted(count, 'root')} could not be resolved; the poses are nearly special"
+    return [lost] if count else []

@@ -78,6 +78,6 @@ def meeting(first: Chain, second: Chain) -> Meeting:
     if not isinstance(first, Chain) or not isinstance(second, Chain):
         raise InvalidInput("first and second must each be a Chain of two revolute joints.")
     forms = sp.Matrix(three_space(first) + three_space(second)).jacobian(list(study_symbols()))
-    null = forms.to_DM(extension=True).to_field().nullspace().to_Matrix().applyfunc(sp.simplify)
+    null = forms.to_DM(extension=True).to_field().nullspace().to_Matrix().applyfunc(sp.factor)
     point = sp.Matrix(1, null.rows, sp.symbols(f"u:{null.rows}")) * null
     return Meeting(null, sp.factor(study_quadric(np.array(point)[0])))

@@ -1,0 +1,76 @@
+import json
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from benchmarks import _planted_linkages as planted
+from kinalg.cli.main import main
+from kinalg.synthesis import bennett, burmester
+
+PLANAR = "x,y,angle (deg)\n0,0,0\n1,1,15\n4,2,50\n6,3,65\n9,0,90\n"
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def run(table, *options, name="table.csv"):
+        (path := tmp_path / name).write_text(table)
+        code = main(["synthesize", str(path), *map(str, options)])
+        out, err = capsys.readouterr()
+        return err if code else json.loads(out) if "--json" in options else out
+
+    return run
+
+
+def as_table(header, rows):
+    return "\n".join([header, *(",".join(map(repr, row)) for row in np.asarray(rows).tolist())])
+
+
+def pose_table(poses):
+    quaternions = Rotation.from_matrix(poses[:, :3, :3]).as_quat()
+    return as_table("x,y,z,qx,qy,qz,qw", np.hstack([poses[:, :3, 3], quaternions]))
+
+
+def test_planar_poses_give_dyads_and_four_bars(run, five_poses, tmp_path):
+    text = run(PLANAR, "--plot", picture := tmp_path / "dyads.png")
+    assert "4 real solutions" in text and "6 four-bars" in text and "crank-rocker" in text
+    assert picture.read_bytes().startswith(b"\x89PNG")
+    data, expected = run(PLANAR, "--json", "--usable"), burmester(five_poses)
+    assert np.allclose(data["solutions"], expected.real)
+    usable = [n for n, each in enumerate(expected.four_bars, 1) if each.in_order]
+    assert [each["number"] for each in data["four_bars"]] == usable
+
+
+def test_json_records_are_read(run, five_poses):
+    records = [dict(zip(["x", "y", "angle"], row)) for row in five_poses.tolist()]
+    assert "4 real solutions" in run(json.dumps(records), "--radians", name="poses.json")
+
+
+def test_four_poses_give_curves(run):
+    data = run(PLANAR.removesuffix("9,0,90\n"), "--json")
+    assert "Bx**3" in data["centre_point_curve"] and np.shape(data["families"]) == (1, 12, 4)
+
+
+def test_the_count_of_poses_chooses_the_problem(run, rng):
+    poses, row = planted.sphere(rng)
+    data = run(pose_table(poses), "--json")
+    assert data["problem"] == "sphere-points"
+    assert planted.distance(np.array(data["solutions"]), row) < 1e-8
+    assert run(pose_table(poses[:5]), "--json")["problem"] == "spatial"
+    assert run(pose_table(poses[:5]), "--json", "--problem", "spherical")["complex_solutions"] == 6
+    data = run(pose_table(poses[:3]), "--json", "--degrees")
+    assert np.allclose(data["twists"], np.degrees(bennett(poses[:3]).twists))
+    assert "Bennett linkage" in run(pose_table(poses[:3]))
+    assert "give 3 for a Bennett" in run(pose_table(poses[:6]))
+
+
+def test_nine_points(run, rng):
+    data = run(as_table("x,y", planted.coupler_points(rng)[0]), "--json")
+    assert data["complex_solutions"] == 1442
+    assert len(data["four_bars"]) == 3 * len(data["solutions"]) > 0
+
+
+def test_bad_tables_are_named(run, tmp_path):
+    assert "repeats" in run(PLANAR.replace("9,0,90", "1,1,15"))
+    assert "no column of angles" in run("x,y\n0,0\n1,1\n2,4\n")
+    assert "--plot" in run(PLANAR, "--plot", tmp_path / "picture.unknown")
