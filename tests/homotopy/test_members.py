@@ -30,6 +30,13 @@ def test_special_members_show_multiple_roots_continua_and_lost_degree():
     assert homotopy.solve([1, 0, -2]).certify().complete
 
 
+def test_a_continuum_that_no_path_meets_is_not_passed_over_in_silence():
+    homotopy = ka.ParameterHomotopy(["x*(x - 2)", "x*(y - 1) + a"], "x y", "a", seed=0)
+    result = homotopy.solve([0])
+    assert result.real.tolist() == [[2, 1]]
+    assert "only isolated roots were sought" in repr(result)
+
+
 def test_a_family_whose_generic_roots_are_multiple_is_still_solved():
     result = ka.ParameterHomotopy(["(x - a)^2 * (x - 1)"], "x", "a", seed=0).solve([3])
     assert (result.complete, result.multiplicities.tolist()) == (True, [1, 2])

@@ -61,6 +61,7 @@ class Resolution:
 #: For coefficients that are exact, or that are meant to be exactly the doubles given.
 EXACT = Resolution(depth=20, horizon=20, attraction=1e-12, far=1e-6, residual=1e-10)
 #: For doubles that stand for special values, such as cos(pi/2): what differs by rounding is one.
+#: A straight continuum that rounding has broken can still leave a root that counts as regular.
 ROUNDED = Resolution(depth=10, horizon=10, attraction=1e-6, far=1e-3, residual=1e-13)
 #: For a search in which only ends of moderate size matter.
 SURVEY = Resolution(depth=20, horizon=4, attraction=1e-12, far=0.1, residual=1e-10, settled=0.25)

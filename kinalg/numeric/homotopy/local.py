@@ -48,7 +48,7 @@ def conditions(system: Scaled, rows: Array) -> Array:
     for first in range(0, len(rows), ROWS_AT_ONCE):
         matrices = _scaled_jacobians(system, rows[first : first + ROWS_AT_ONCE])
         if matrices.shape[1] > matrices.shape[2]:
-            matrices = np.linalg.qr(matrices, mode="r")
+            matrices = np.linalg.qr(matrices).R
         with np.errstate(all="ignore"):
             norms = np.linalg.norm(matrices, 1, axis=(1, 2))
             found[first : first + ROWS_AT_ONCE] = np.linalg.cond(matrices, 1).real / norms

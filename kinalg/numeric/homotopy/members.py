@@ -158,10 +158,13 @@ class ParameterHomotopy:
             notes.append(f"left out: {counted(singular, 'end')} on multiple roots or continua")
         roots = self._expanded(ends.regular)
         roots[np.abs(roots) <= ZERO_REGULAR] = 0
+        complete = not notes and not ends.failed
+        if len(roots) != self._generic.bound:
+            notes.append("only isolated roots were sought; kinalg.solve finds continua too")
         return solutions_from_roots(
             member,
             roots,
-            complete=not notes and not ends.failed,
+            complete=complete,
             method="homotopy",
             is_real=(np.abs(roots.imag) <= REAL_REGULAR * np.abs(roots)).all(axis=1),
             bound=self._generic.bound,
