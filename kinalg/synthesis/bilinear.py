@@ -20,9 +20,8 @@ from kinalg.numeric.homotopy.endgame import ROUNDED
 from kinalg.numeric.homotopy.ends import End
 from kinalg.numeric.homotopy.parametric import Parametric
 from kinalg.numeric.homotopy.paths import Run
-from kinalg.numeric.template.member import Template
 from kinalg.numeric.template.roots import PolishedRoots, table_roots
-from kinalg.synthesis.charts import Chart, chart
+from kinalg.synthesis.charts import Chart
 from kinalg.synthesis.continua import Continuum, local_dimensions
 
 #: Charts in which the template is tried before the poses count as special.
@@ -62,10 +61,9 @@ def solve_pairs(forms: Array) -> Pairs:
     The compiled template answers if it finds all roots regular. Otherwise a parameter homotopy
     does, which also finds multiple roots and a point of each continuum.
     """
-    dimension, equations = forms.shape[1] - 1, differences(forms)
     for number in range(CHARTS):
-        view = chart(dimension, number)
-        roots = _by_template(view, equations)
+        view = _chart(forms.shape[1] - 1, number)
+        roots = _by_template(view, view.coefficients(forms))
         if roots is not None:
             return Pairs(
                 points=view.pairs(roots.points),
@@ -74,18 +72,7 @@ def solve_pairs(forms: Array) -> Pairs:
                 multiplicities=np.ones(len(roots.errors), int),
                 method="compiled",
             )
-    return _by_homotopy(view, equations)
-
-
-def differences(forms: Array) -> Array:
-    """Forms that vanish where the given ones agree. Each mixes all, so none is mere rounding."""
-    return (_contrasts(len(forms)) @ forms.reshape(len(forms), -1)).reshape(-1, *forms.shape[1:])
-
-
-@cache
-def _contrasts(count: int) -> Array:
-    columns = np.insert(np.random.default_rng(0).normal(size=(count, count - 1)), 0, 1, axis=1)
-    return np.linalg.qr(columns)[0].T[1:]
+    return _by_homotopy(view, view.coefficients(forms))
 
 
 @cache
@@ -102,19 +89,14 @@ def compiled_solver(dimension: int) -> Any:
 
 
 @cache
-def _template(dimension: int) -> tuple[Template, Array]:
-    """The template, and for each of its monomials the column of a chart's coefficients."""
-    template = compiled_solver(dimension).template
-    own = chart(dimension, 0).support.exponents.tolist()
-    return template, np.array([own.index(row) for row in template.support.exponents.tolist()])
+def _chart(dimension: int, number: int) -> Chart:
+    return Chart(compiled_solver(dimension).template.support, number)
 
 
-def _by_template(view: Chart, equations: Array) -> PolishedRoots | None:
-    template, columns = _template(view.dimension)
-    coefficients = view.coefficients(equations)[:, columns]
+def _by_template(view: Chart, coefficients: Array) -> PolishedRoots | None:
+    template = compiled_solver(view.dimension).template
     try:
-        with np.errstate(all="ignore"):
-            roots = table_roots(template.table(coefficients), template.support, coefficients)
+        roots = table_roots(template.table(coefficients), template.support, coefficients)
     except np.linalg.LinAlgError:
         return None
     return roots if roots.regular.all() else None
@@ -123,25 +105,27 @@ def _by_template(view: Chart, equations: Array) -> PolishedRoots | None:
 @cache
 def _generic_member(dimension: int) -> tuple[Parametric, Array, Array]:
     """The family for continuation, random complex coefficients, and their roots."""
-    view, size = chart(dimension, 0), dimension + 1
+    view = _chart(dimension, 0)
+    size = len(view.support.exponents)
 
     def equations(unknowns: list[Any], values: list[Any]) -> list[Any]:
-        moving, fixed = [1, *unknowns[:dimension]], [1, *unknowns[dimension:]]
-        products = [b * p for b in fixed for p in moving]
-        rows = (values[start : start + size**2] for start in range(0, len(values), size**2))
-        return [unknowns[0].graph.dot(row, products) for row in rows]
+        graph = unknowns[0].graph
+        monomials = [graph.monomial(powers) for powers in view.support.exponents.tolist()]
+        return [graph.dot(values[k : k + size], monomials) for k in range(0, len(values), size)]
 
     run, roots = Run(random=np.random.default_rng(0)), None
     while roots is None:
-        roots = _by_template(view, forms := run.normal(2 * dimension, size, size))
-    family = Parametric(equations, 2 * dimension, forms.size)
-    return family, view.coefficients(forms).ravel(), roots.points
+        roots = _by_template(view, coefficients := run.normal(2 * dimension, size))
+    return (
+        Parametric(equations, 2 * dimension, coefficients.size),
+        coefficients.ravel(),
+        roots.points,
+    )
 
 
-def _by_homotopy(view: Chart, equations: Array) -> Pairs:
+def _by_homotopy(view: Chart, target: Array) -> Pairs:
     family, start, start_roots = _generic_member(view.dimension)
     run = Run(random=np.random.default_rng(0), resolution=ROUNDED)
-    target = view.coefficients(equations)
     ends = family.move(start_roots, start, target.ravel(), run)
     points = ends.points[ends.where(End.REGULAR, End.SINGULAR)]
     failed = ends.points[ends.where(End.FAILED, End.AT_INFINITY)]

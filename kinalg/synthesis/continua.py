@@ -67,7 +67,8 @@ class Continuum:
         points, reached = _projected(self.view, self.coefficients, starts)
         points = points[reached]
         dimensions = local_dimensions(self.view, self.coefficients, points + 0j, rng)
-        return self.view.pairs(points[dimensions == self.dimension])
+        pairs = self.view.pairs(points[dimensions == self.dimension])
+        return pairs.real if real else pairs
 
 
 class DyadFamily(Family):

@@ -9,7 +9,7 @@ import numpy as np
 
 from kinalg.arrays import Array, whole_number
 from kinalg.numeric.families import Family
-from kinalg.synthesis.bilinear import differences
+from kinalg.synthesis.charts import contrasts
 from kinalg.synthesis.continua import FINITE
 from kinalg.synthesis.positions import Frames
 from kinalg.synthesis.problems import SphereProblem
@@ -39,7 +39,7 @@ class BurmesterCurves(Family):
 
     def __init__(self, frames: Frames, problem: SphereProblem) -> None:
         self.frames, self._problem = frames, problem
-        forms = differences(frames.sphere_forms())
+        forms = np.tensordot(contrasts(4), frames.sphere_forms(), 1)
         self._forms = forms / np.abs(forms).max()
 
     @cached_property
@@ -67,7 +67,7 @@ class BurmesterCurves(Family):
 
     def determinants(self, points: Array, side: int) -> Array:
         """A multiple of the circle-point (``side`` 0) or centre-point cubic at points (..., 2)."""
-        origin = self.frames.fixed if side else self.frames.moving
+        origin = self.frames.origins[side]
         homogeneous = np.insert((points - origin) / self.frames.unit, 0, 1, axis=-1)
         return np.linalg.det(self._matrices(homogeneous, side))
 

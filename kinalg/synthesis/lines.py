@@ -10,7 +10,8 @@ from kinalg.arrays import Array
 from kinalg.errors import InvalidInput
 from kinalg.numeric.display import counted
 from kinalg.synthesis import positions
-from kinalg.synthesis.bilinear import AT_INFINITY, Pairs, differences, solve_pairs
+from kinalg.synthesis.bilinear import AT_INFINITY, Pairs, solve_pairs
+from kinalg.synthesis.charts import contrasts
 from kinalg.synthesis.continua import DyadFamily
 from kinalg.synthesis.problems import LineProblem
 from kinalg.synthesis.results import Dyads, losses, real_first, stable_order
@@ -129,7 +130,7 @@ def _placed(poses: Array, directions: Array, is_multiple: Array) -> tuple[Array,
             np.einsum("ki,kij->kj", normals, rotations),
             (normals * places).sum(axis=1),
         )
-        equations = differences(np.column_stack([turned, -normals, -moments]))
+        equations = contrasts(5) @ np.column_stack([turned, -normals, -moments])
         matrix = np.vstack([equations[:, :6], [*w, 0, 0, 0], [0, 0, 0, *g]])
         right = np.append(equations[:, 6], [0, 0])
         points = np.linalg.lstsq(matrix, right, CONSISTENT if is_multiple[index] else None)[0]

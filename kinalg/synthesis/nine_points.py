@@ -119,7 +119,9 @@ def nine_point(
     """
     points = finite_array(points, "points", (None, 2)).copy()
     positions.require_count(len(points), POINTS, "points", "nine_point")
-    positions.require_distinct(points, None, "points")
+    positions.require_distinct(
+        positions.planar_matrices(np.pad(points, ((0, 0), (0, 1)))), "points"
+    )
     seed = 0 if seed is None else whole_number(seed, "seed", least=0)
     offsets, unit = _offsets(points)
     _require_general(np.append(0, offsets[0, :8]), np.abs(points).max() / unit)

@@ -8,7 +8,9 @@ import numpy as np
 from kinalg.arrays import Array
 from kinalg.errors import InvalidInput
 from kinalg.numeric.display import counted
+from kinalg.numeric.solutions import Roots
 from kinalg.synthesis import positions
+from kinalg.synthesis._kernels import measured_rows
 from kinalg.synthesis.bilinear import AT_INFINITY, Pairs, solve_pairs
 from kinalg.synthesis.continua import FINITE, DyadFamily
 from kinalg.synthesis.curves import BurmesterCurves
@@ -51,7 +53,7 @@ def burmester(poses: Any, *, degrees: bool = False) -> Dyads:
     if len(rows) != 4:
         positions.require_count(len(rows), 5, "poses", "burmester (apart from 4 for its curves)")
     matrices = positions.planar_matrices(rows)
-    positions.require_distinct(rows[:, :2], matrices[:, :2, :2], "poses")
+    positions.require_distinct(matrices)
     frames, problem = Frames.of(matrices, 2), SphereProblem(rows)
     if len(rows) == 4:
         return _curves(matrices, frames, problem)
@@ -87,9 +89,9 @@ def sphere_points(poses: Any) -> Dyads:
 
 
 def _require_not_planar(frames: Frames) -> None:
-    axis = positions.common_axis(frames.rotations)
+    axis = positions.common_axis(frames.poses[:, :3, :3])
     if axis is not None:
-        normal = frames.rotations[0] @ axis
+        normal = frames.poses[0, :3, :3] @ axis
         if np.abs(frames.translations @ normal).max() <= positions.COINCIDENT:
             raise InvalidInput(
                 f"the poses are a planar motion across {positions.shown(normal)}, so every point "
@@ -100,34 +102,40 @@ def _require_not_planar(frames: Frames) -> None:
 def _point_dyads(poses: Array, frames: Frames, problem: SphereProblem, notes: list[str]) -> Dyads:
     pairs, n = solve_pairs(frames.sphere_forms()), problem.dimension
     infinite = pairs.is_infinite()
-    finite = ~infinite.any(axis=1)
-    rows, is_real = frames.rows(pairs.points[finite]), pairs.is_real[finite]
-    real = rows[is_real].real
-    # The distances at every pose, shape (poses, rows).
-    gaps = real[:, :n] @ poses[:, :n, :n].mT + poses[:, None, :n, 3] - real[:, n:]
-    distances = np.sqrt(np.vecdot(gaps, gaps))
-    order = stable_order(real, distances[0], frames.unit)
-    real, straight = real[order], pairs.is_real & (infinite[:, 0] != infinite[:, 1])
-    sliders = [_slider(pair, frames, poses) for pair in pairs.points[straight].real if n == 2]
-    families = _families(pairs, frames)
+    finite = ~(infinite[:, 0] | infinite[:, 1])
+    chosen = finite & pairs.is_real
+    real, lengths, residuals = measured_rows(
+        pairs.points, chosen, frames.origins, frames.unit, poses
+    )
+    order = stable_order(real, lengths, frames.unit)
+    real, straight = (
+        real[order],
+        (pairs.is_real & (infinite[:, 0] ^ infinite[:, 1])).nonzero()[0].tolist(),
+    )
+    sliders = [_slider(pairs.points[k].real, frames, poses) for k in straight if n == 2]
     notes += [f"also a slider, in .sliders: {slider!r}" for slider in sliders]
     if n == 3 and not finite.all():
-        notes.append(_at_infinity(int(pairs.multiplicities[~finite].sum()), int(straight.sum())))
+        notes.append(_at_infinity(int(pairs.multiplicities[~finite].sum()), len(straight)))
     lost = sum(not np.abs(pair[:, 0]).max() <= AT_INFINITY for pair in pairs.unresolved)
     return Dyads(
         real=real,
-        residuals=np.abs(distances - distances[0]).max(axis=0)[order],
+        residuals=residuals[order],
         complete=not lost,
         method=pairs.method,
         problem=problem,
-        roots=real_first(real, rows, is_real, pairs.multiplicities[finite]),
+        roots=partial(_all_roots, real, frames, pairs, finite),
         variables=problem.variables,
-        families=families,
+        families=_families(pairs, frames),
         notes=(*notes, *_continua_at_infinity(pairs), *losses(lost)),
         poses=poses,
         kind="RR" if n == 2 else "SS",
         sliders=tuple(sliders),
     )
+
+
+def _all_roots(real: Array, frames: Frames, pairs: Pairs, finite: Array) -> Roots:
+    rows = frames.rows(pairs.points[finite])
+    return real_first(real, rows, pairs.is_real[finite], pairs.multiplicities[finite])
 
 
 def _at_infinity(count: int, planes: int) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _NORMAL = np.array([4371, 7213, 5387]) / 10_000
 
 
+@cache
 def names(letters: str, axes: str = "xyz") -> tuple[str, ...]:
     """The names of the coordinates of some points, such as px, py, Bx, By."""
     return tuple(letter + axis for letter in letters for axis in axes)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -120,20 +120,17 @@ class Dyads(Solutions):
 
 def stable_order(rows: Array, sizes: Array, unit: float) -> Array:
     """The indices that sort real rows by their sizes, and equal sizes by the entries."""
-    return np.lexsort(np.rint(np.vstack([rows.T[::-1], sizes]) * (10**ORDER_DECIMALS / unit)))
+    keys = np.concatenate([rows.T[::-1], sizes[None]])
+    return np.lexsort(np.rint(keys * (10**ORDER_DECIMALS / unit)))
 
 
-def real_first(real: Array, rows: Array, is_real: Array, counts: Array) -> Callable[[], Roots]:
-    """Defers the list of all roots: the sorted ``real`` ones, then the others among ``rows``."""
-
-    def roots() -> Roots:
-        others = np.flatnonzero(~is_real)
-        lead = rows[others, 0]
-        others = others[np.lexsort([lead.imag, lead.real.astype(np.float32)])]
-        nearest = [np.abs(rows - row).max(axis=1).argmin() for row in real]
-        return np.vstack([real + 0j, rows[others]]), counts[[*nearest, *others]]
-
-    return roots
+def real_first(real: Array, rows: Array, is_real: Array, counts: Array) -> Roots:
+    """All roots and their multiplicities: the sorted ``real`` ones, then the other ``rows``."""
+    others = np.flatnonzero(~is_real)
+    lead = rows[others, 0]
+    others = others[np.lexsort([lead.imag, lead.real.astype(np.float32)])]
+    nearest = [np.abs(rows - row).max(axis=1).argmin() for row in real]
+    return np.vstack([real + 0j, rows[others]]), counts[[*nearest, *others]]
 
 
 def losses(count: int) -> list[str]:

@@ -1,17 +1,26 @@
 """The template for any family: multiples of the equations that one elimination reduces."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
+from scipy.sparse import csc_array, issparse
+from scipy.sparse.linalg import splu
 
 from kinalg.arrays import Array
+from kinalg.numeric.template._sparse_rows import small_table
 from kinalg.numeric.template.support import Support
 
 #: A pivot this small, in rows whose largest entry is 1, is zero. Such a member may have a
 #: continuum besides its regular roots, so their count would prove nothing.
 LOST_PIVOT = 1e-13
+#: A template with more rows is eliminated as a sparse matrix.
+LARGEST_DENSE = 400
+#: A real template of up to this many rows is eliminated by a kernel that skips its zeros.
+LARGEST_COMPILED = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,21 +73,49 @@ class EliminationTemplate:
         `numpy.linalg.LinAlgError`.
         """
         independent = coefficients[self.equations]
+        if not refinements and independent.dtype == float and self.shape[0] <= LARGEST_COMPILED:
+            arrays = independent, self.leading, self.entries, self.products
+            table, least = small_table(*map(np.ascontiguousarray, arrays), self.shape[0])
+            if not least > LOST_PIVOT:
+                raise np.linalg.LinAlgError("the template is singular")
+            return table
         reduced = _solved(independent[:, self.leading], independent, refinements)
         reduced /= np.abs(reduced).max(axis=1, keepdims=True)
-        rows, columns, sources = self.entries
+        square, basis = self._filled(reduced.ravel())
+        normal_forms = np.vstack([_solved(square, -basis, refinements), np.eye(self.degree)])
+        return normal_forms[self.products]
+
+    def _filled(self, reduced: Array) -> tuple[Any, Array]:
+        """The square part of the matrix, sparse if it is large, and the columns of the basis."""
+        (rows, columns, sources), size = self.entries, self.shape[0]
+        if size > LARGEST_DENSE:
+            sparse = csc_array((reduced[sources], (rows, columns)), shape=self.shape)
+            return sparse[:, :size], sparse[:, size:].toarray()
         matrix = np.zeros(self.shape, dtype=reduced.dtype)
-        matrix[rows, columns] = reduced.ravel()[sources]
-        square, basis = np.hsplit(matrix, [len(matrix)])
-        return np.vstack([_solved(square, -basis, refinements), np.eye(self.degree)])[self.products]
+        matrix[rows, columns] = reduced[sources]
+        return matrix[:, :size], matrix[:, size:]
 
 
-def _solved(matrix: Array, right: Array, refinements: int) -> Array:
+def _solved(matrix: Any, right: Array, refinements: int) -> Array:
+    pivots, solve = (_sparse_factors if issparse(matrix) else _dense_factors)(matrix)
+    if not np.abs(pivots).min() > LOST_PIVOT:
+        raise np.linalg.LinAlgError("the template is singular")
+    solution = solve(right)
+    for _ in range(refinements):
+        solution += solve(right - matrix @ solution)
+    return solution
+
+
+def _dense_factors(matrix: Array) -> tuple[Array, Callable[[Array], Array]]:
     factorise, substitute = get_lapack_funcs(("getrf", "getrs"), (matrix,))
     factors, order, _ = factorise(matrix)
-    if not np.abs(factors.diagonal()).min() > LOST_PIVOT:
-        raise np.linalg.LinAlgError("the template is singular")
-    solution = substitute(factors, order, right)[0]
-    for _ in range(refinements):
-        solution += substitute(factors, order, right - matrix @ solution)[0]
-    return solution
+    return factors.diagonal(), lambda right: substitute(factors, order, right)[0]
+
+
+def _sparse_factors(matrix: Any) -> tuple[Array, Callable[[Array], Array]]:
+    try:
+        # In the order of their monomials, the columns are nearly triangular already.
+        factors = splu(matrix, permc_spec="NATURAL")
+    except RuntimeError as error:
+        raise np.linalg.LinAlgError(error) from None
+    return factors.U.diagonal(), factors.solve

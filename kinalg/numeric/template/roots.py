@@ -4,15 +4,19 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.linalg.lapack import dgeev
 
 from kinalg.arrays import Array
 from kinalg.numeric.template._newton import first_neighbours, newton
+from kinalg.numeric.template._sparse_rows import paired_points
 from kinalg.numeric.template.support import Support
 
 #: A regular root's error bound is at most this, beside the size of the root or beside 1.
 ROOT_ERROR = 1e-7
 #: A root with a larger bound may be part of a multiple root that rounding has split.
 SHARP_ERROR = 1e-10
+#: It is not, if it lies this many error bounds from every other.
+ISOLATION = 1e6
 #: Regular roots lie at least this many error bounds apart.
 SEPARATION = 100.0
 #: No equation exceeds this at a root, beside its coefficients times the largest monomial.
@@ -32,8 +36,9 @@ class PolishedRoots:
 
     @property
     def sharp(self) -> Array:
-        """Which regular roots are well conditioned."""
-        return self.regular & (self.errors <= SHARP_ERROR * _sizes(self.points))
+        """Which regular roots are no part of a multiple root that rounding has split."""
+        is_lone = first_neighbours(self.points.copy(), ISOLATION * self.errors) == len(self.points)
+        return self.regular & (is_lone | (self.errors <= SHARP_ERROR * _sizes(self.points)))
 
     @property
     def is_real(self) -> Array:
@@ -59,8 +64,14 @@ def eigenvector_points(table: Array, vectors: Array) -> Array:
 
 def table_roots(table: Array, support: Support, coefficients: Array) -> PolishedRoots:
     """The roots of equations, from the multiplication table of their quotient ring."""
-    vectors = np.linalg.eig(action_matrix(table))[1]
-    return polish(support, coefficients, eigenvector_points(table, vectors))
+    if table.dtype != float:
+        vectors = np.linalg.eig(action_matrix(table))[1]
+        return polish(support, coefficients, eigenvector_points(table, vectors))
+    # For a few roots, NumPy's wrapper would take longer than LAPACK does.
+    _, imaginary, _, vectors, failure = dgeev(action_matrix(table), compute_vl=False)
+    if failure:
+        raise np.linalg.LinAlgError("the eigenvalues did not converge")
+    return polish(support, coefficients, paired_points(table[0], vectors.T, imaginary))
 
 
 def polish(support: Support, coefficients: Array, starts: Array) -> PolishedRoots:
