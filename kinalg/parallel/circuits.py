@@ -10,7 +10,9 @@ from kinalg.parallel.quadrics import SCATTER, SolutionSet
 #: Steps along the curve, in Study parameters of a mechanism of size 1.
 LONGEST_STEP, SHORTEST_STEP = 0.05, 1e-6
 #: A step is taken if the curve lies within this share of it from the straight prediction.
-BEND = 0.1
+BEND = 0.05
+#: A first step this short is taken however the curve bends.
+ROUGH_STEP = 2e-5
 #: A point this near a chord is on the traced curve.
 ON_CIRCUIT = 2e-3
 MAX_STEPS = 5000
@@ -47,18 +49,19 @@ def trace(solutions: SolutionSet, start: Array, rng: np.random.Generator) -> Cir
 
 
 def _walk(solutions: SolutionSet, start: Array, direction: Array) -> tuple[list[Array], bool]:
-    points, step = [start], SCATTER / 4
+    points, step, direction = [start], SCATTER / 4, solutions.along(start, direction)
     while step > SHORTEST_STEP and len(points) < MAX_STEPS:
         guess = points[-1] + step * direction
         (landed,), (reached,) = solutions.project(guess[None], steps=30)
-        # The first direction is only roughly the tangent.
-        miss = np.linalg.norm(landed - guess) / step / (BEND if len(points) > 1 else 0.9)
+        # On a multiple curve, the first direction is only roughly the tangent.
+        bend = 0.9 if len(points) == 1 and step < ROUGH_STEP else BEND
+        miss = np.linalg.norm(landed - guess) / step / bend
         if not reached or miss > 1:
             step /= 2
             continue
         if len(points) > 3 and (end := _passed_start(points, landed)) is not None:
             return [*points, end], True
-        direction = (landed - points[-1]) / np.linalg.norm(landed - points[-1])
+        direction = solutions.along(landed, landed - points[-1])
         points.append(landed)
         step = min(step * (1.5 if miss < 0.5 else 1), LONGEST_STEP)
     return points, False
@@ -70,6 +73,6 @@ def _passed_start(points: list[Array], landed: Array) -> Array | None:
     sign = np.sign(points[0] @ landed)
     offset, length = sign * points[0] - points[-1], np.linalg.norm(chord)
     share = offset @ chord / length**2
-    passes = 0 < share <= 1 and np.linalg.norm(offset - share * chord) < BEND * length
+    passes = 0 < share <= 1 and np.linalg.norm(offset - share * chord) < 2 * BEND * length
     is_parallel = sign * outset @ chord > 0.9 * length * np.linalg.norm(outset)
     return sign * points[0] if passes and is_parallel else None

@@ -90,12 +90,12 @@ def self_motion_projection(p: Any, q: Any, legs: Sequence[Any]) -> list[tuple[sp
 
     Three differences of constraints and Study's quadric are linear in y. Their solution turns
     the other equations into a quartic and an octic in x, whose resultant in x1 is L. The factor
-    of degree 20 is the projected motion, and the squared factors are where y was not determined.
+    of degree 20 is the projected motion, and the squared sextic is where y was not determined.
     Here x3 stands for Husty's x3 over sqrt(3), which makes the coefficients rational.
 
-    >>> factors = self_motion_projection(2, 1, [3, 3, 4, 4, 5])
+    >>> factors = self_motion_projection(2, 1, [4, 3, 4, 4, 4])
     >>> [(sp.total_degree(factor), power) for factor, power in factors]
-    [(20, 1), (5, 2), (1, 2)]
+    [(20, 1), (6, 2)]
     """
     *h, quadric = mechanism(p, q, [*legs, closing_leg(p, q, legs)]).quadrics()
     symbols = study_symbols()

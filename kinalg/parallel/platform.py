@@ -152,7 +152,7 @@ class Platform:
         radii = sp.symbols(f"r1:{self.shape[0] + 1}") if legs is None else legs
         if np.shape(radii) != self.shape[:1] or not sp.Tuple(*_expressions(radii)).free_symbols:
             self._checked_lengths(radii)
-        base, platform = self._given
+        base, platform = (points.tolist() for points in self._given)
         return ParallelMechanism(list(map(PointOnSphere, platform, base, radii)), self.subspace)
 
     def univariate_polynomial(self, legs: Any, variable: str | None = None, **options: Any) -> Any:

@@ -10,6 +10,8 @@ from kinalg.parallel.space import PoseSpace
 DAMPING = 1e-14
 #: A point that moves less than this has arrived.
 ARRIVED = 1e-11
+#: A direction is tangent if the quadrics change this little along it, beside the steepest.
+TANGENT = 1e-6
 #: How far, and how often, a point is scattered to see the dimension around it.
 SCATTER, SCATTERED = 1e-2, 12
 #: A direction counts if the scattered points spread along it by this share of the scatter.
@@ -37,6 +39,13 @@ class SolutionSet:
         damping = (values.conj().mT @ values).real + DAMPING * np.abs(normal).max(initial=1)
         damped = normal + damping * np.eye(points.shape[1])
         return -np.linalg.solve(damped, adjoints @ values)[..., 0]
+
+    def along(self, point: Array, direction: Array) -> Array:
+        """The unit tangent at a real point that is nearest to a direction."""
+        _, values, axes = np.linalg.svd(self._linearised(point[None])[1][0])
+        normals = axes[: np.count_nonzero(values > TANGENT * values[0])]
+        tangent = direction - normals @ direction @ normals
+        return tangent / length if (length := np.linalg.norm(tangent)) else direction
 
     def project(self, points: Array, steps: int = 80) -> tuple[Array, Array]:
         """Nearby points of the set, and whether each was reached."""

@@ -51,7 +51,7 @@ def plot_platform(platform: Platform, poses: Any, ax: Any = None) -> Any:
     for panel, joints in zip(panels, scenes):
         _draw_paths(panel, joints)
         _draw(panel, platform, joints[0])
-        _frame(panel, platform, np.concatenate(scenes))
+        _frame(panel, platform, np.concatenate(scenes), zoom=1.3 if ax is None else 0.9)
     if ax is None:
         return np.array(panels)
     ax.set(**{f"{name}label": name for name in "xyz"[: platform.shape[1]]})
@@ -183,12 +183,12 @@ def _outline(points: Array) -> Array:
     return np.append(order, order[0])
 
 
-def _frame(ax: Any, platform: Platform, joints: Array) -> None:
+def _frame(ax: Any, platform: Platform, joints: Array, zoom: float = 0.9) -> None:
     """Equal scales that hold the base and all these joints."""
     corners = np.vstack([platform.base_points, *joints])
     centre, half = (corners.max(0) + corners.min(0)) / 2, 0.53 * np.ptp(corners, axis=0).max() or 1
     ax.set(**{f"{name}lim": (c - half, c + half) for name, c in zip("xyz", centre)})
     if platform.shape[1] == 3:
-        ax.set_box_aspect((1, 1, 1), zoom=1 if ax.axison else 1.4)
+        ax.set_box_aspect((1, 1, 1), zoom=zoom)
     else:
         ax.set_aspect("equal")

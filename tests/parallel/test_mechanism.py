@@ -76,3 +76,13 @@ def test_a_described_family_compiles_and_agrees():
 def test_bad_legs_are_refused(call):
     with pytest.raises(InvalidInput):
         call()
+
+
+def test_the_study_quadrics_of_a_platform_compile():
+    rng, (x0, *others) = np.random.default_rng(0), study_symbols()
+    platform, pose = ka.StewartPlatform(*rng.integers(-9, 10, (2, 6, 3))), random_pose(rng, 9)
+    quadrics = [quadric.xreplace({x0: 1}) for quadric in platform.mechanism().quadrics()]
+    result = ka.compile_solver(quadrics, others, "r1 r2 r3 r4 r5 r6")(platform.ik(pose))
+    planted = study_parameters(pose)[1:] / study_parameters(pose)[0]
+    assert (result.method, len(result.complex)) == ("compiled", 40)
+    assert np.abs(result.real - planted).max(axis=1).min() < 1e-9

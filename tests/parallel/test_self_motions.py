@@ -46,7 +46,7 @@ def test_the_jacobian_vanishes_and_the_legs_obey_one_condition():
 
 
 def test_the_motion_projects_to_the_factor_of_degree_twenty():
-    five = [3, 3, 4, 4, 3]
+    five = [4, 3, 4, 4, 4]
     (curve, power), *_ = griffis_duffy.self_motion_projection(2, 1, five)
     legs = [*five, griffis_duffy.closing_leg(2, 1, five)]
     x = study_parameters(examples.griffis_duffy(2, 1).fk(legs).families[0].sample(12))
@@ -80,3 +80,18 @@ def test_a_self_motion_has_no_univariate_polynomial():
     triangle = [[0, 0], [4, 0], [1, 3]]
     with pytest.raises(Unsupported, match="self-motion"):
         ka.PlanarPlatform(triangle, triangle).univariate_polynomial([2, 2, 2])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_circuits_close_through_the_sharp_bends_of_nearly_flat_poses(seed):
+    rng, platform = np.random.default_rng(seed), examples.griffis_duffy()
+    pose = from_rpy(rng.normal(0, [1, 1, 0.02]), rng.normal(0, [0.02, 0.02, 1]))
+    families = platform.fk(platform.ik(pose)).families
+    assert {repr(family) for family in families} == {
+        "a self-motion of dimension 1, a closed circuit"
+    }
+
+
+def test_a_motion_with_no_real_pose_found_is_not_called_complete():
+    result = examples.griffis_duffy(2, 1).fk([3, 3, 4, 4, 3, 0])
+    assert result.status == "incomplete" and not result.families[0].is_real

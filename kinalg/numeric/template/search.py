@@ -22,7 +22,7 @@ from kinalg.numeric.template.member import Template
 from kinalg.numeric.template.stages import StagedTemplate
 from kinalg.numeric.template.support import Monomial, grevlex_key, monomials_up_to
 
-#: The default limit on the rows of a template. One of this size takes about a second a call.
+#: The default limit on the rows of a template. One of this size takes under a second a call.
 MAX_SIZE = 3000
 #: The search may look at this many times more monomials than a template may have rows.
 SEARCH_FACTOR = 10
