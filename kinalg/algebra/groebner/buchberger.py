@@ -6,7 +6,7 @@ import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from operator import add, sub
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from kinalg.algebra.expansion import Monomial
 from kinalg.algebra.groebner.orders import Order
@@ -77,7 +77,7 @@ class Divisors:
         lcm = self.lcm(i, j)
         return total([*self._tail(i, lcm), *((m, -c) for m, c in self._tail(j, lcm))])
 
-    def _tail(self, index: int, lead: Monomial) -> Iterator[tuple[Monomial, object]]:
+    def _tail(self, index: int, lead: Monomial) -> Iterator[tuple[Monomial, Any]]:
         """The lower terms of the multiple of a divisor that has this lead."""
         shift = tuple(map(sub, lead, self.leads[index]))
         terms = iter(self.polynomials[index].items())

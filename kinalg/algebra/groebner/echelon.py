@@ -123,7 +123,7 @@ def inverse(value: int, prime: int) -> int:
 @subkernel(inline="always")
 def minus_product(total: int, first: int, second: int, square: int) -> int:
     """``total - first * second`` for two 32-bit residues, kept between 0 and ``square``."""
-    total -= np.int64(np.uint64(first) * np.uint64(second))
+    total -= int(np.int64(np.uint64(first) * np.uint64(second)))
     return total + ((total >> 63) & square)
 
 

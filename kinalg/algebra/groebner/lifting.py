@@ -76,7 +76,8 @@ def _fractions(image: Image, primes: Iterator[int], watch: Watch) -> list[fmpq] 
     """Add primes until all values are recovered. Gives up if the image's own prime was unlucky."""
     count = len(image.values)
     most_lanes = max(2, min(LANES, LANE_MEMORY // (4 * image.size + 1)))
-    remainders, fractions, denominator = _Remainders(), [], fmpz(1)
+    remainders, denominator = _Remainders(), fmpz(1)
+    fractions: list[fmpq] = []
     with watch.stage("lifting to the rationals", "primes") as stage:
         while len(fractions) < count:
             goal = remainders.count * _GROWTH
@@ -86,7 +87,7 @@ def _fractions(image: Image, primes: Iterator[int], watch: Watch) -> list[fmpq] 
                 values, lucky = image.replay(batch)
                 if not lucky.any():
                     return None
-                remainders.add(values[len(fractions) :, lucky], batch[lucky].tolist())
+                remainders.add(values[len(fractions) :][:, lucky], batch[lucky].tolist())
                 stage.advance(lanes, f"{len(fractions)} of {count} coefficients")
             for residue, modulus in remainders.combined(count - len(fractions)):
                 watch.check()

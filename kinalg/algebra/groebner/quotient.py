@@ -72,7 +72,7 @@ def add_product(totals: Array, factor: int, number: int, forms: Array, prime: in
 def dot(first: Array, second: Array, prime: int) -> int:
     high, low = 0, 0
     for k in range(len(first)):
-        product = np.int64(np.uint64(first[k]) * np.uint64(second[k]))
+        product = int(np.int64(np.uint64(first[k]) * np.uint64(second[k])))
         high += product >> 31
         low += product & 0x7FFFFFFF
     return ((high % prime << 31) + low) % prime
@@ -83,5 +83,5 @@ def value_at(functional: Array, number: int, forms: Array, prime: int) -> int:
     """A linear functional on the quotient, applied to the monomial with this number."""
     size = forms.shape[1]
     if number < size:
-        return np.int64(functional[number])
+        return int(np.int64(functional[number]))
     return -dot(functional, forms[number - size], prime) % prime
