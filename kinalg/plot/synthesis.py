@@ -51,6 +51,7 @@ def _frame(ax: Any, core: Array, others: Array) -> None:
         half = halves.max() if ax.name == "3d" else half
         ax.set(**{f"{name}lim": (centre - half, centre + half), f"{name}label": name})
     ax.set_aspect("equal")
+    ax.locator_params(nbins=4 if ax.name == "3d" else 8)
 
 
 def _draw_poses(ax: Any, poses: Array, places: Array, axes: bool = True) -> None:

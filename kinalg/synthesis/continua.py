@@ -86,3 +86,16 @@ class DyadFamily(Family):
         while sum(map(len, found)) < n and len(found) < SEARCHES + n:
             found.append(self._rows(self._continuum.search(rng, self.is_real)))
         return np.vstack(found)[:n]
+
+
+class ShiftedLines(Family):
+    """CC dyads with the same two directions, whose lines can be shifted together."""
+
+    def __init__(self, row: Array, shifts: Array) -> None:
+        self._row, self._shifts = row, shifts
+        self.dimension, self.is_real = len(shifts), np.isrealobj(row)
+
+    def sample(self, n: int) -> Array:
+        """``n`` rows (p, w, B, g)."""
+        shape = whole_number(n, "n", least=0), self.dimension
+        return self._row + np.random.default_rng(0).normal(size=shape) @ self._shifts

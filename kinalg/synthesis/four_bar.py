@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 #: The least transmission angle is sought at this many inputs, and then as often around the best.
 SAMPLES, ZOOMS = 129, 3
+#: Joints lie on each other if they are this share of the shorter crank apart.
+OVERLAID = 1e-6
 #: A slide that is unbounded is shown up to this share of its phase, at either end.
 SLIDE_MARGIN = 0.1
 
@@ -185,7 +187,9 @@ class FourBar:
         points = self._lines[turning, 0]
         origin = points[np.linalg.norm(points - self.poses[0, :3, 3], axis=1).argmin()]
         distances = np.sort(np.linalg.norm(points - origin, axis=1))
-        return origin, float(distances[1] or distances[-1] or 1)
+        # Two joints of a kite may lie on each other.
+        crank = min(self.input.length, self.output.length, distances[-1])
+        return origin, float(next(iter(distances[distances > OVERLAID * crank]), 1))
 
     @cached_property
     def _scaled_lines(self) -> Array:

@@ -9,12 +9,13 @@ import numpy as np
 from kinalg.arrays import Array
 from kinalg.errors import InvalidInput
 from kinalg.numeric.display import counted
+from kinalg.numeric.families import Family
 from kinalg.synthesis import positions
 from kinalg.synthesis.bilinear import AT_INFINITY, Pairs, solve_pairs
 from kinalg.synthesis.charts import contrasts
-from kinalg.synthesis.continua import DyadFamily
+from kinalg.synthesis.continua import DyadFamily, ShiftedLines
 from kinalg.synthesis.problems import LineProblem
-from kinalg.synthesis.results import Dyads, losses, real_first, stable_order
+from kinalg.synthesis.results import Dyads, caveats, real_first, stable_order
 
 #: Equations for the places of two lines that can be met to this share of the poses' size hold.
 CONSISTENT = 1e-6
@@ -73,20 +74,22 @@ def spatial_burmester(poses: Any) -> Dyads:
     pairs = _directions(matrices)
     if pairs.continua:
         raise InvalidInput(
-            "infinitely many directions keep their angle at these orientations, as when two are "
-            "the same or four turn about one axis; turn a pose, or see spherical_burmester."
+            "infinitely many directions keep their angle at these orientations, as when two poses "
+            "differ by a pure translation or four turn about one axis; turn one of those poses."
         )
     kept = ~_is_isotropic(pairs.points, pairs.errors)
     directions = _unit_rows(matrices[0, :3, :3], pairs.points[kept])
-    rows, placed = _placed(matrices, directions, pairs.multiplicities[kept] > 1)
-    unplaced = int((~placed).sum())
-    continua = int((placed & (pairs.multiplicities[kept] > 1)).sum())
-    if unplaced:
-        notes.append(f"the lines of {counted(unplaced, 'multiple direction')} lie at infinity")
-    if continua:
-        notes.append(f"{counted(continua, 'row')} of a multiple direction can be shifted freely")
-    kept[kept] = placed
-    return _line_dyads(matrices, pairs, rows[placed], kept, notes, [], complete=not continua)
+    rows, families, counts = [], [], pairs.multiplicities[kept]
+    for index, pair, count in zip(np.flatnonzero(kept), directions, counts):
+        row, shifts = _placed(matrices, pair.real if pairs.is_real[index] else pair, count > 1)
+        kept[index] = row is not None and not len(shifts)
+        if row is None:
+            notes.append(f"the lines of a direction of multiplicity {count} lie at infinity")
+        elif len(shifts):
+            families.append(ShiftedLines(row, shifts))
+        else:
+            rows.append(row)
+    return _line_dyads(matrices, pairs, np.reshape(rows, (-1, 12)), kept, notes, families)
 
 
 def _directions(poses: Array) -> Pairs:
@@ -116,28 +119,26 @@ def _unit_rows(rotation: Array, pairs: Array) -> Array:
     return np.hstack([moving * np.copysign(1, cosines.real), fixed])
 
 
-def _placed(poses: Array, directions: Array, is_multiple: Array) -> tuple[Array, Array]:
-    """Rows (p, w, B, g) for rows (w, g), and whether the lines have a finite place.
+def _placed(poses: Array, directions: Array, is_multiple: bool) -> tuple[Array | None, Array]:
+    """The row (p, w, B, g) of a row (w, g), if it is finite, and the rows by which it may shift.
 
-    The lines' mutual moment (R p + t - B) . (R w x g) must be the same at every pose.
+    The lines' mutual moment (R p + t - B) . (R w x g) must be the same at every pose. These
+    equations are singular just where the directions are a multiple root.
     """
-    rotations, places = poses[:, :3, :3], poses[:, :3, 3]
-    rows, placed = np.zeros((len(directions), 4, 3), complex), np.ones(len(directions), bool)
-    rows[:, 1::2] = directions.reshape(-1, 2, 3)
-    for index, (_, w, _, g) in enumerate(rows):
-        normals = np.cross(rotations @ w, g)
-        turned, moments = (
-            np.einsum("ki,kij->kj", normals, rotations),
-            (normals * places).sum(axis=1),
-        )
-        equations = contrasts(5) @ np.column_stack([turned, -normals, -moments])
-        matrix = np.vstack([equations[:, :6], [*w, 0, 0, 0], [0, 0, 0, *g]])
-        right = np.append(equations[:, 6], [0, 0])
-        points = np.linalg.lstsq(matrix, right, CONSISTENT if is_multiple[index] else None)[0]
-        rows[index, ::2] = points.reshape(2, 3)
-        miss = np.abs(matrix @ points - right).max()
-        placed[index] = not is_multiple[index] or miss <= CONSISTENT * np.abs(places).max()
-    return rows.reshape(-1, 12), placed
+    rotations, places, (w, g) = poses[:, :3, :3], poses[:, :3, 3], directions.reshape(2, 3)
+    normals = np.cross(rotations @ w, g)
+    turned, moments = np.einsum("ki,kij->kj", normals, rotations), (normals * places).sum(axis=1)
+    equations = contrasts(5) @ np.column_stack([turned, -normals, -moments])
+    matrix = np.vstack([equations[:, :6], [*w, 0, 0, 0], [0, 0, 0, *g]])
+    right = np.append(equations[:, 6], [0, 0])
+    points, _, rank, _ = np.linalg.lstsq(matrix, right, CONSISTENT if is_multiple else 0)
+    shifts = np.zeros((6 - rank, 4, 3), matrix.dtype)
+    if rank < 6:
+        if np.abs(matrix @ points - right).max() > CONSISTENT * np.abs(places).max():
+            return None, shifts
+        unit = np.ptp(places, axis=0).max() or 1
+        shifts[:, ::2] = unit * np.linalg.svd(matrix)[2][rank:].conj().reshape(-1, 2, 3)
+    return np.concatenate([points[:3], w, points[3:], g]), shifts.reshape(-1, 12)
 
 
 def _invariants(poses: Array, rows: Array) -> Array:
@@ -158,23 +159,24 @@ def _line_dyads(
     rows: Array,
     kept: Array,
     notes: list[str],
-    families: Sequence[DyadFamily],
-    complete: bool = True,
+    families: Sequence[Family],
 ) -> Dyads:
     problem = LineProblem(poses, with_distance=rows.shape[1] == 12)
     real = rows[pairs.is_real[kept]].real
     invariants = _invariants(poses, real)
+    if isotropic := int(pairs.multiplicities[_is_isotropic(pairs.points, pairs.errors)].sum()):
+        notes.append(f"left out: {counted(isotropic, 'complex root')} with a direction of length 0")
     order = stable_order(real, -invariants[0, 0], 1.0)
     return Dyads(
         real=real[order],
         residuals=np.abs(invariants - invariants[:, :1]).max(axis=(0, 1))[order],
-        complete=complete and not pairs.unresolved,
+        complete=not pairs.unresolved,
         method=pairs.method,
         problem=problem,
         roots=real_first(real[order], rows, pairs.is_real[kept], pairs.multiplicities[kept]),
         variables=problem.variables,
         families=tuple(families),
-        notes=(*notes, *losses(len(pairs.unresolved))),
+        notes=(*notes, *caveats(len(pairs.unresolved), bool(pairs.continua))),
         poses=poses,
         kind="CC" if rows.shape[1] == 12 else "spherical",
     )

@@ -17,7 +17,7 @@ from kinalg.synthesis.curves import BurmesterCurves
 from kinalg.synthesis.dyad import Dyad
 from kinalg.synthesis.positions import Frames
 from kinalg.synthesis.problems import SphereProblem
-from kinalg.synthesis.results import Dyads, losses, real_first, stable_order
+from kinalg.synthesis.results import Dyads, caveats, real_first, stable_order
 
 
 def burmester(poses: Any, *, degrees: bool = False) -> Dyads:
@@ -116,6 +116,7 @@ def _point_dyads(poses: Array, frames: Frames, problem: SphereProblem, notes: li
     notes += [f"also a slider, in .sliders: {slider!r}" for slider in sliders]
     if n == 3 and not finite.all():
         notes.append(_at_infinity(int(pairs.multiplicities[~finite].sum()), len(straight)))
+    families = _families(pairs, frames)
     lost = sum(not np.abs(pair[:, 0]).max() <= AT_INFINITY for pair in pairs.unresolved)
     return Dyads(
         real=real,
@@ -125,8 +126,8 @@ def _point_dyads(poses: Array, frames: Frames, problem: SphereProblem, notes: li
         problem=problem,
         roots=partial(_all_roots, real, frames, pairs, finite),
         variables=problem.variables,
-        families=_families(pairs, frames),
-        notes=(*notes, *_continua_at_infinity(pairs), *losses(lost)),
+        families=families,
+        notes=(*notes, *_continua_at_infinity(pairs), *caveats(lost, bool(families))),
         poses=poses,
         kind="RR" if n == 2 else "SS",
         sliders=tuple(sliders),

@@ -133,7 +133,11 @@ def real_first(real: Array, rows: Array, is_real: Array, counts: Array) -> Roots
     return np.vstack([real + 0j, rows[others]]), counts[[*nearest, *others]]
 
 
-def losses(count: int) -> list[str]:
-    """A note if roots may be missing."""
-    lost = f"{counted(count, 'root')} could not be resolved; the poses are nearly special"
-    return [lost] if count else []
+def caveats(lost: int, has_family: bool) -> list[str]:
+    """Notes on what rounding leaves open at special poses."""
+    notes = []
+    if has_family:
+        notes.append("a family holds to within rounding; very close poses may seem to have one")
+    if lost:
+        notes.append(f"{counted(lost, 'root')} could not be resolved; the poses are nearly special")
+    return notes

@@ -152,6 +152,14 @@ def test_spherical_cranks_agree_with_the_triangle_inequality(rng):
             assert each.grashof.startswith(("crank", "double-crank")) == is_crank
 
 
+def test_a_rhombus_that_starts_folded():
+    poses = [[2, 1, 0], [1, 0, 180], [2, -1, 270], [-1, 1, 180], [1, -2, 270]]
+    four_bars = burmester(poses, degrees=True).four_bars
+    assert "change-point" in [each.grashof for each in four_bars]
+    for each in four_bars:
+        assert_moves_through_its_poses(each)
+
+
 def test_dyads_of_other_poses_are_refused(five_poses):
     first, second = burmester(five_poses).dyads[0], burmester(five_poses[::-1]).dyads[1]
     with pytest.raises(ka.InvalidInput, match="same poses"):

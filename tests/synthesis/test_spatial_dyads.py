@@ -136,6 +136,19 @@ def test_orientations_of_a_cube_agree_with_exact_elimination():
     assert bool(result.families) == bool(exact.families)
 
 
+def test_lines_of_a_multiple_direction_can_be_shifted():
+    quarters = np.array([[3, 2, 2], [1, 1, 0], [0, 0, 0], [3, 2, 3], [2, 2, 3]])
+    poses = np.array([from_rpy([0, 0, 0], 90 * row, degrees=True) for row in quarters])
+    assert spherical_burmester(poses).multiplicities.max() > 1
+    result = spatial_burmester(poses)
+    assert result.complete and result.families
+    for family in result.families:
+        p, w, b, g = family.sample(4).reshape(4, 4, 3).swapaxes(0, 1)
+        turned, moved = w @ poses[:, :3, :3].mT, p @ poses[:, :3, :3].mT
+        moments = ((moved - b) * np.cross(turned, g)).sum(axis=2)
+        assert np.allclose(moments, moments[0], atol=1e-6) and np.abs([p, b]).max() > 0.1
+
+
 def test_four_turns_about_one_axis_give_a_spherical_family(rng):
     poses = np.array([*(from_rpy([0, 0, 0], [0, 0, a]) for a in range(4)), random_pose(rng)])
     w, g = np.hsplit(spherical_burmester(poses).families[0].sample(6), 2)
