@@ -8,6 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 demo: $(VENV)/has-kinalg
 	$(BIN)/kinalg demo
+	$(BIN)/kinalg verify 6R Stewart
 
 test: $(VENV)/has-dev
 	$(BIN)/python -m pytest -n auto --dist loadfile -q

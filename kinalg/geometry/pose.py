@@ -152,7 +152,7 @@ def from_quaternion(position: Any, quaternion: Any) -> Array:
     """The pose with a unit quaternion (w, x, y, z), which may be rounded.
 
     >>> from_quaternion([0, 0, 0], [0, 1, 0, 0]).diagonal()
-    array([ 1.,  1., -1., -1.])
+    array([ 1., -1., -1.,  1.])
     """
     quaternion = finite_array(quaternion, "quaternion", (4,))
     length = math.hypot(*quaternion)

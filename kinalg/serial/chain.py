@@ -289,7 +289,7 @@ class Chain:
         >>> arm, q = ka.catalog.get("ur5e"), [0.1, -1.2, 1.3, 0.4, 0.5, 0.6]
         >>> result = arm.ik(arm.fk(q), near=q)
         >>> len(result), result[0].round(9)
-        (4, array([ 0.1, -1.2,  1.3,  0.4,  0.5,  0.6]))
+        (8, array([ 0.1, -1.2,  1.3,  0.4,  0.5,  0.6]))
         """
         return self._solver.solve(pose, method, limits, near, windings, lock, seed)
 

@@ -1,4 +1,4 @@
-"""``kinalg demo``: the 16 solutions of the Li arm, checked in 50 digits, and two root counts."""
+"""``kinalg demo``: the 16 solutions of the Li arm, checked in 50 digits."""
 
 import argparse
 from typing import Any
@@ -11,7 +11,7 @@ _AGREEMENT = 1e-10
 
 
 def register(subparsers: Any) -> None:
-    parser = subparsers.add_parser("demo", help="solve the Li arm, and verify the counts 16 and 40")
+    parser = subparsers.add_parser("demo", help="solve the Li arm, and check its 16 solutions")
     arguments.add_angle_unit(parser)
     parser.set_defaults(run=run, degrees=True)
 
@@ -20,7 +20,6 @@ def run(args: argparse.Namespace) -> int:
     from kinalg import catalog
     from kinalg.cli.arms import in_unit
     from kinalg.numeric import display
-    from kinalg.studies.verify import verify
 
     arm = catalog.get("li")
     result = arm.ik(catalog.pose("li"))
@@ -37,6 +36,4 @@ def run(args: argparse.Namespace) -> int:
         f"{agreeing} of {len(result)} solutions agree with a {_DIGITS}-digit mpmath reference, "
         f"to {gaps.max():.1e} rad"
     )
-    print("\nThe counts 16 and 40, recomputed for a random arm and platform", flush=True)
-    print(counts := verify(["6R", "Stewart"]))
-    return 0 if result.complete and agreeing == len(result) and counts.agrees else 1
+    return 0 if result.complete and agreeing == len(result) else 1
