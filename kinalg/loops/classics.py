@@ -74,5 +74,5 @@ def line_symmetric_bricard(a: Any, d: Any, alpha: Any) -> Loop:
     >>> line_symmetric_bricard([1, 1.2, 0.8], [0.1, 0.3, -0.2], [1.0, 0.7, 1.9]).mobility()
     1
     """
-    columns = (scalars(c, name, 3) * 2 for c, name in ((a, "a"), (d, "d"), (alpha, "alpha")))
-    return Loop.from_dh(*columns, name="line-symmetric Bricard")
+    a, d, alpha = (scalars(c, name, 3) * 2 for c, name in ((a, "a"), (d, "d"), (alpha, "alpha")))
+    return Loop.from_dh(a, d, alpha, name="line-symmetric Bricard")

@@ -163,7 +163,7 @@ def general_values(count: int, start: int = 0) -> Array:
     return wrap_angles(0.7123 + np.pi * (3 - math.sqrt(5)) * np.arange(start, start + count))
 
 
-def _pairs(values: Array, kind: str, size: float) -> tuple[Array, Array]:
+def _pairs(values: Any, kind: str, size: float) -> tuple[Array, Array]:
     """Joint values as points (u : v) of the projective line."""
     if kind == "R":
         return np.cos(values / 2), np.sin(values / 2)

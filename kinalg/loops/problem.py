@@ -36,7 +36,7 @@ class LinkageProblem(Problem):
             raise InvalidInput("every joint is an input, so no equation is left; free one.")
         chains = []
         for chain in self.linkage.chains:
-            links, kinds, names = [chain.description[0]], "", []
+            links, kinds, names = [chain.description[0]], "", list[str]()
             for name, kind, link in zip(chain.joint_names, chain.joints, chain.description[1:]):
                 value = self.held.get(self.linkage.index(name))
                 if value is None:

@@ -170,8 +170,8 @@ class Closure:
         free = np.flatnonzero(self.slides & np.isinf(limits).any(axis=1))
         proven = (k for k in SLIDE_RANGES if self._stays_within(limits, free, k * self.size))
         multiple = next(proven, None)
-        for unknown in free:
-            limits[unknown] = _cut(limits[unknown], (multiple or SLIDE_RANGES[0]) * self.size)
+        for slide in free:
+            limits[slide] = _cut(limits[slide], (multiple or SLIDE_RANGES[0]) * self.size)
         return multiple is not None, limits
 
     def _stays_within(self, limits: Array, free: Array, reach: float) -> bool:

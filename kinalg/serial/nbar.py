@@ -28,6 +28,8 @@ BASES = {
     "bernstein": ((1, 1, 2), (1, 1, 0), (0, 1, 2), (1, 1), (0, 1)),
     "power": ((1, 0, 1), (1, 0, -1), (0, 2, 0), (1, 0), (0, 1)),
 }
+#: The same five for a bar without a variable.
+_FIXED: tuple[Any, ...] = (1, 1, 0, 1, 0)
 
 
 class _Bar(NamedTuple):
@@ -141,7 +143,7 @@ class NBar:
         bars = []
         for joint, length, angle in zip(self.joints, self.d, self.phi):
             cosine, sine = _cosine_and_sine(angle, is_float)
-            q, c, s, one, x = 1, 1, 0, 1, 0
+            q, c, s, one, x = _FIXED
             if joint in "RC":
                 shape = next(shapes)
                 q, c, s = (vector.reshape(shape) for vector in vectors[:3])

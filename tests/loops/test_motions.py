@@ -37,7 +37,7 @@ def check_covered(motion, points, columns=slice(None)):
 
 @pytest.mark.parametrize("twists, count", [((0.5, 1.2, 1.0, 1.3), 2), ((1.0, 0.8, 0.9, 1.5), 1)])
 def test_spherical_four_bar(twists, count):
-    (c1, c2, c3, c4), (s1, s2, s3, s4) = cos(twists), sin(twists)
+    (c1, c2, c3, c4), (s1, _, s3, s4) = cos(twists), sin(twists)
 
     def law_of_cosines(q1):
         a, b = -s3 * (s4 * c1 + s1 * c4 * cos(q1)), s1 * s3 * sin(q1)

@@ -91,3 +91,10 @@ def test_short_arms_with_slides():
 
 def test_a_search_that_is_cut_short_says_so():
     assert not clip(ka.catalog.get("li"), ka.catalog.pose("li"), max_boxes=500).complete
+
+
+def test_a_continuum_that_is_singular_all_along_ends_in_few_boxes():
+    arm, q = ka.catalog.get("crx10ial"), [0, 0, np.pi / 2, 0, 0, np.pi]
+    result = arm.ik(arm.fk(q), method="clipping", limits=False)
+    assert result.complete and result.details["boxes"] < 50_000
+    assert any(cover.covers(q) for cover in result.details["covers"])

@@ -8,7 +8,7 @@ of an equation may be as large as its rounding allowance. Any multipliers y give
 and only such bounds are reported. So a stalled or inaccurate simplex clips less, never more.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -183,7 +183,8 @@ def _find_direction(lp: Simplex, entering: int) -> None:
 def _step(lp: Simplex, entering: int, seeking: bool) -> bool:
     """Move a variable until another meets a bound; false if none ever does."""
     _find_direction(lp, entering)
-    sign, length, leaving = 1.0, np.inf, np.int64(-1)
+    sign, length = 1.0, np.inf
+    leaving: Any = np.int64(-1)
     if entering < 0:
         sign = 1.0 if lp.duals[~entering] > 0 else -1.0
         length = lp.room[~entering] - sign * lp.slacks[~entering]

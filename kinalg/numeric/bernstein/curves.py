@@ -16,7 +16,7 @@ MAX_STEPS = 20_000
 def trace_curves(forms: Forms, region: Region, points: Array) -> list[Array]:
     """Branches that pass through all of ``points``, which are solutions on one continuum."""
     tracer = _Tracer(forms, region, points)
-    curves = []
+    curves: list[Array] = []
     while len(points):
         # The middle of the list is seldom the seam or a crossing, where boxes crowd.
         start = points[len(points) // 2]

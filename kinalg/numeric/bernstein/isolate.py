@@ -31,8 +31,12 @@ FEW = 100
 CROSSING = 1e-5
 BLURRED = 1e-3
 WIDEST_BLUR = 2e-2
-#: A group of more boxes is not refined further if a continuum runs through it.
+#: After this many boxes on singular stretches of continua, such boxes are not refined further.
 CROWD = 2000
+#: A walk along a continuum takes this many boxes from the budget.
+WALK_COST = 10
+#: The boxes that show whether a continuum's dimension is worth measuring in all of them.
+SAMPLE = 32
 #: Each group of undecided boxes is looked at alone, so more than this many are runaway work.
 MAX_GROUPS = 2000
 
@@ -95,7 +99,7 @@ class _Sorter:
         self.forms, self.region, self.budget = forms, region, budget
         self.unknowns = len(region.periods)
         self.grain = FINEST * (region.scales + region.magnitudes)
-        self.visited = 0
+        self.visited = self.walked = self.singular = 0
         self.notes: list[str] = []
         no_boxes, no_points = np.empty((0, self.unknowns, 2)), np.empty((0, self.unknowns))
         self.unresolved = [no_boxes]
@@ -109,7 +113,7 @@ class _Sorter:
         """Search the boxes, keep those that are done, and return the rest."""
         widths = np.maximum(resolution * self.region.scales, self.grain)
         tolerance = np.maximum(min(TOLERANCE, resolution / 64) * self.region.scales, self.grain / 4)
-        left = self.budget - self.visited
+        left = max(self.budget - self.visited - WALK_COST * self.walked, 0)
         boxes, ranks, visited = search(
             self.forms, boxes, self.region.periods, widths, tolerance, left, test
         )
@@ -122,11 +126,12 @@ class _Sorter:
         self._add_simple_roots(found.points[is_root])
         if is_cut_short:
             self.unresolved.append(boxes[~is_root])
-            self.notes.append(f"the search stopped at {self.budget} boxes; raise max_boxes.")
+            self.notes.append("the search stopped at its limit; raise max_boxes.")
             return boxes[:0]
         is_near = found.solved & (offsets <= 2 * widths).all(axis=1)
         walks, is_smooth = self._continua(found.points, ranks, is_near, is_inside)
         self._add_cover(boxes[is_smooth], found.points[is_smooth], self.unknowns - ranks[is_smooth])
+        self.singular += int((walks & ~is_smooth).sum())
         rest = np.flatnonzero(~is_root & ~is_smooth)
         pending, groups = [boxes[:0]], components(boxes[rest], self.region.circles, self.grain)
         if len(groups) > MAX_GROUPS:
@@ -152,12 +157,17 @@ class _Sorter:
         tried = is_near & ~is_smooth & (ranks < self.unknowns)
         if tried.any() and self.unknowns > 1:
             walks[tried] = lies_on_continuum(self.forms, self.region, points[tried])
+            self.walked += int(tried.sum())
             tried &= walks & is_inside
             is_smooth[tried] = ranks[tried] == self.unknowns - 1
             tried &= ~is_smooth & (ranks > 0)
-            dimensions = local_dimensions(self.forms, self.region, points[tried])
-            is_smooth[tried] = dimensions == self.unknowns - ranks[tried]
+            some = np.flatnonzero(tried)[:: tried.sum() // SAMPLE + 1]
+            if self._fill_their_dimension(points[some], ranks[some]).any():
+                is_smooth[tried] = self._fill_their_dimension(points[tried], ranks[tried])
         return walks, is_smooth
+
+    def _fill_their_dimension(self, points: Array, ranks: Array) -> Array:
+        return local_dimensions(self.forms, self.region, points) == self.unknowns - ranks
 
     def _settle(
         self, boxes: Array, found: Projection, is_near: Array, walks: Array, resolution: float
@@ -165,7 +175,7 @@ class _Sorter:
         """Keep a connected group of boxes if searching it again would show nothing more."""
         units = self.region.units(found.points[0])
         width = (resolution * self.region.scales / units).max()
-        is_crowd = len(boxes) > CROWD and walks.mean() > 0.5
+        is_crowd = self.singular > CROWD and walks.mean() > 0.5
         if is_crowd or (walks.any() and width <= CROSSING):
             self._add_cover(boxes, np.where(walks[:, None], found.points, np.nan), 0)
             if width > CROSSING:

@@ -67,7 +67,8 @@ def search(
         np.zeros((order + 1, order + -order % WIDTH)),
     )
     room = budget + depth + len(cells)
-    out = Output(np.empty((room, unknowns, 2)), *np.empty((2, room), int), np.zeros(2, int))
+    places, ranks = np.empty((2, room), int)
+    out = Output(np.empty((room, unknowns, 2)), places, ranks, np.zeros(2, int))
     rules = Rules(budget, *TESTS[test], keep_empty)
     lp, elimination = Simplex.sized(forms.layout), Elimination.sized(equations, unknowns)
     search_cells(forms, _ends(cells, periods), widths, rules, stack, lp, elimination, out)
