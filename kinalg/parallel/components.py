@@ -53,7 +53,7 @@ def decompose(solutions: SolutionSet, dimension: int) -> Components:
     chart, is_rotation = CHART[kept] / CHART_VALUE, kept < 4
     system = scaled(_equations(solutions.quadrics[1:], chart), len(kept))
     sets, failed = witness_sets(system, dimension, [], run)
-    parts = []
+    parts: list[WitnessSet] = []
     for witness in sets:
         x = (witness.points * system.scales)[:, is_rotation]
         is_pose = np.abs((x * x).sum(axis=1)) > NULL_QUATERNION * (np.abs(x) ** 2).sum(axis=1)

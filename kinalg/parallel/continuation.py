@@ -21,7 +21,8 @@ def track_section(space: PoseSpace, forms: Array, rng: np.random.Generator) -> S
     # A complex factor on each form leaves its zeros, and takes the paths off the real sections.
     start = start * run.phases(len(start), 1)
     target = forms / np.linalg.norm(forms, axis=1, keepdims=True)
-    ends = _family(space).move(roots, *((f @ space.span).ravel() for f in (start, target)), run)
+    start, target = ((each @ space.span).ravel() for each in (start, target))
+    ends = _family(space).move(roots, start, target, run)
     singular, counts = ends.singular()
     points = np.insert(np.vstack([ends.regular, singular]), 0, 1, axis=1) @ space.span.T
     counts = np.append(np.ones(len(ends.regular), int), counts)
@@ -33,7 +34,8 @@ def track_section(space: PoseSpace, forms: Array, rng: np.random.Generator) -> S
         is_real[finite],
         at_infinity=len(ends) - ends.failed - int(counts[finite].sum()),
         missing=ends.failed,
-        is_finite=len(ends.regular) == len(ends),
+        # Rounding can break a curve of poses into regular points, so those prove nothing.
+        is_finite=False,
         method="homotopy",
     )
 

@@ -141,7 +141,8 @@ class Platform:
         """The exact polynomial that vanishes at the singular poses; see `jacobian_determinant`."""
         from kinalg.parallel.singularity import jacobian_determinant
 
-        return jacobian_determinant(*self._given, self.subspace)
+        base, platform = self._given
+        return jacobian_determinant(base, platform, self.subspace)
 
     def mechanism(self, legs: Any = None) -> ParallelMechanism:
         """The platform leg by leg, for its equations and ideal. Lengths default to r1, r2, ..."""

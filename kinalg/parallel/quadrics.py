@@ -69,4 +69,7 @@ class SolutionSet:
     def dimensions(self, points: Array, rng: np.random.Generator) -> Array:
         """The dimension of the set at each of its points; of its real part at real points."""
         spreads = np.linalg.svd(self.neighbours(points, rng), compute_uv=False)
-        return (spreads > SPREAD * np.sqrt(SCATTERED)).sum(axis=1)
+        # Points scattered from a regular root may land on a curve that merely passes close by.
+        values = np.linalg.svd(self._linearised(points)[1], compute_uv=False)
+        tangents = points.shape[1] - (values > TANGENT * values[:, :1]).sum(axis=1)
+        return np.minimum((spreads > SPREAD * np.sqrt(SCATTERED)).sum(axis=1), tangents)

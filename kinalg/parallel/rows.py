@@ -18,7 +18,7 @@ def as_rows(space: PoseSpace, poses: Array) -> Array:
     if space.name != "planar":
         return poses
     cosines, sines = poses[..., 0, 0], poses[..., 1, 0]
-    angles = -1j * np.log(cosines + 1j * sines)
+    angles: Array = -1j * np.log(cosines + 1j * sines)
     angles += 2 * np.pi * (angles.real < HALF_TURN - np.pi)
     angles = angles if np.iscomplexobj(poses) else angles.real
     return np.stack([poses[..., 0, 3], poses[..., 1, 3], angles], axis=-1)

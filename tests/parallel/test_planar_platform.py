@@ -66,3 +66,14 @@ def test_bad_input_is_named():
         ka.PlanarPlatform(np.eye(3), np.eye(3))
     with pytest.raises(InvalidInput, match="x, y, angle"):
         six_mode_platform().ik([1, 2])
+
+
+@pytest.mark.parametrize("method", ["auto", "homotopy"])
+def test_rounding_does_not_hide_a_parallelogram(method):
+    rng = np.random.default_rng(0)
+    for angle in rng.uniform(-3, 3, 8):
+        base = rng.normal(size=(3, 2))
+        turned = base @ [[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]]
+        result = ka.PlanarPlatform(base, turned + rng.normal(size=2)).fk([0.7] * 3, method)
+        assert (result.status, len(result.families), len(result.complex)) == ("solved", 1, 2)
+        assert np.allclose(result.families[0].sample(5)[:, 2], angle)

@@ -95,3 +95,14 @@ def test_circuits_close_through_the_sharp_bends_of_nearly_flat_poses(seed):
 def test_a_motion_with_no_real_pose_found_is_not_called_complete():
     result = examples.griffis_duffy(2, 1).fk([3, 3, 4, 4, 3, 0])
     assert result.status == "incomplete" and not result.families[0].is_real
+
+
+@pytest.mark.parametrize("seed", [4, 9, 15])
+def test_isolated_poses_close_to_a_self_motion_are_kept(seed):
+    base, top = np.random.default_rng(seed).normal(size=(2, 6, 3))
+    # All six legs meet the z axis, about which the platform can turn.
+    base[:3, :2] = top[3:, :2] = 0
+    platform = ka.StewartPlatform(base, top)
+    result = platform.fk(platform.ik(np.eye(4)))
+    assert (len(result.complex), result.status) == (28, "solved")
+    assert np.allclose(result.families[0].sample(5)[:, 2], [0, 0, 1, 0])
