@@ -61,8 +61,8 @@ def bennett(a: Any, alpha: Any, beta: Any) -> Loop:
 def bricard(a: Any, alpha: Any) -> Loop:
     """Bricard's 6R with threefold symmetry: equal links, twisted by alpha and -alpha in turn.
 
-    >>> bricard(1.0, math.pi / 2).mobility()
-    1
+    >>> len(bricard(1.0, math.pi / 2).assemblies(0.5))
+    2
     """
     (alpha,) = scalars([alpha], "alpha")
     return Loop.from_dh([a] * 6, [0] * 6, [alpha, -alpha] * 3, name="Bricard")
@@ -71,8 +71,8 @@ def bricard(a: Any, alpha: Any) -> Loop:
 def line_symmetric_bricard(a: Any, d: Any, alpha: Any) -> Loop:
     """Bricard's 6R in which three rows of a Denavit-Hartenberg table come twice.
 
-    >>> line_symmetric_bricard([1, 1.2, 0.8], [0.1, 0.3, -0.2], [1.0, 0.7, 1.9]).mobility()
-    1
+    >>> line_symmetric_bricard([1, 1.2, 0.8], [0.1, 0.3, -0.2], [1.0, 0.7, 1.9]).joints
+    'RRRRRR'
     """
     a, d, alpha = (scalars(c, name, 3) * 2 for c, name in ((a, "a"), (d, "d"), (alpha, "alpha")))
     return Loop.from_dh(a, d, alpha, name="line-symmetric Bricard")
