@@ -225,3 +225,8 @@ def test_long_work_shows_live_counts(monkeypatch, capsys, progress):
 def test_a_bad_option_is_named(options):
     with pytest.raises(ka.InvalidInput, match=next(iter(options))):
         ka.solve("x - 1", "x", **options)
+
+
+def test_paths_that_dash_onto_one_root_are_parted_by_a_full_descent(systems):
+    result = solved(systems["fourbar"], seed=12)
+    assert (result.complete, len(result.complex), shapes(result)) == (True, 66, [(1, 1)] * 4)

@@ -78,6 +78,9 @@ class Endgame:
         Decades of t before the first dash to t = 0.
     caution
         By how much the errors of the steps are smaller than usual.
+    patient
+        Whether every path descends to the full depth before it dashes. Near a set that almost
+        solves the equations, an early dash can land on the root of another path.
     """
 
     def __init__(
@@ -89,11 +92,12 @@ class Endgame:
         *,
         approach: int = 2,
         caution: float = 1.0,
+        patient: bool = False,
         workers: int = 1,
     ) -> None:
         self.tracker, self.data, self.resolution = tracker, data, resolution
         self.approach, self.caution, self.workers = approach, caution, workers
-        self.ends = Ends.untracked(starts)
+        self.ends, self.patient = Ends.untracked(starts), patient
         self.boundary = tracker.program.floors == 0
 
     def play(self) -> Ends:
@@ -109,6 +113,8 @@ class Endgame:
         last, tracker = self.approach, self.tracker
         budgets = [APPROACH_STEPS * self.caution**0.2] * last + [DASH_STEPS * self.caution**0.3]
         route = [DECADE] * last + [-np.inf]
+        if self.patient:
+            route, budgets = route[:last], budgets[:last]
         journey = tracker.journey(projective(self.ends.points), self.data, route, budgets)
         tracker.follow(journey, caution=self.caution, workers=self.workers)
         hard = np.flatnonzero(journey.legs < last)
@@ -210,7 +216,8 @@ class Endgame:
         now, before = self._speeds(going, 0), self._speeds(going, 1)
         # Roots that are still apart beyond the depth are apart by more than rounding.
         reach = (EXACT if mark > self.owed else self.resolution).attraction
-        self._dash(going[now <= REGULAR_DECAY * before + ROUNDING], reach)
+        may_dash = stuck | (mark >= self.owed or not self.patient)
+        self._dash(going[may_dash & (now <= REGULAR_DECAY * before + ROUNDING)], reach)
         undecided = (self.ends.kinds[paths] == End.FAILED) & (
             legs >= min(SECOND_DASH, self.horizon)
         )

@@ -89,8 +89,16 @@ def track_paths(
 
     def endgame(block: Array, caution: float) -> Endgame:
         own = data(block) if data else np.zeros((len(block), 2, 0), complex)
-        parts, caution = (tracker, starts[block], own, run.resolution), max(caution, run.caution)
-        game = Endgame(*parts, approach=approach, caution=caution, workers=run.workers)
+        game = Endgame(
+            tracker,
+            starts[block],
+            own,
+            run.resolution,
+            approach=approach,
+            caution=max(caution, run.caution),
+            patient=caution == CAUTIONS[-1],
+            workers=run.workers,
+        )
         latest[:] = [(block, game)]
         return game
 
