@@ -119,7 +119,8 @@ def plot_dyads(result: Dyads, ax: Any = None) -> Any:
 
 
 def _draw_cubics(ax: Any, curves: Any, first_pose: Array) -> None:
-    x, y = np.meshgrid(np.linspace(*ax.get_xlim(), SMOOTH), np.linspace(*ax.get_ylim(), SMOOTH))
+    limits = ax.get_xlim(), ax.get_ylim()
+    x, y = np.meshgrid(*(np.linspace(low, high, SMOOTH) for low, high in limits))
     ground = np.stack([x, y], axis=-1)
     body = (ground - first_pose[:2, 3]) @ first_pose[:2, :2]
     for side, (points, label) in enumerate([(body, "circle points"), (ground, "centre points")]):
@@ -138,7 +139,8 @@ def _tracer(four_bar: FourBar, poses: Array) -> Array:
 
 
 def _four_bar_strokes(four_bar: FourBar, q: Array) -> Strokes:
-    coupler, strokes, corners = four_bar.linkage.link_pose("coupler", q), [], []
+    coupler, corners = four_bar.linkage.link_pose("coupler", q), []
+    strokes: Strokes = []
     tracer = _tracer(four_bar, coupler @ four_bar.poses[0])
     size = _extent(_tracer(four_bar, four_bar.poses))
     for dyad, name in ((four_bar.input, "input"), (four_bar.output, "output")):

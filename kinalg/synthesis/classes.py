@@ -8,8 +8,9 @@ from kinalg.arrays import Array
 from kinalg.numeric.homotopy.ends import End, Ends, leaders_of
 from kinalg.synthesis.coupler_curves import family, orbits, turn_of_coupler
 
-#: A root this many times the size of the points is a slider at infinity, seen through rounding.
-FAR = 1e10
+#: At special points, such as those of an ellipse, a root this many times their size is a slider
+#: at infinity that rounding has brought nearer.
+FAR = 1e6
 #: A path that was followed to this time stands at its end, even if it got no verdict there.
 ARRIVED = 1e-19
 #: A link this short beside the points has no length: at a regular and at a singular end.
@@ -42,7 +43,8 @@ def classes_of(ends: Ends, offsets: Array) -> Classes:
     with np.errstate(all="ignore"):
         sizes = np.abs(ends.points).max(axis=1)
         arrived = (ends.kinds != End.FAILED) | (ends.depths <= ARRIVED)
-        infinite = (ends.kinds == End.AT_INFINITY) | (arrived & (sizes > FAR))
+        is_special = len(ends.where(End.SINGULAR, End.AT_INFINITY)) > 0
+        infinite = (ends.kinds == End.AT_INFINITY) | (is_special & arrived & (sizes > FAR))
         doubled = arrived & ~infinite & _has_double_point(ends.points, offsets)
         singular = ~infinite & (doubled | (ends.kinds == End.SINGULAR))
         least = np.where(singular, COLLAPSED_SINGULAR, COLLAPSED_REGULAR)

@@ -127,7 +127,8 @@ class Coupling:
             return [Arc(0.0, TURN)]
         spans = np.diff(self._stops, append=self._stops[0] + TURN)
         feasible = self._discriminant(self._stops + spans / 2) > 0
-        return [Arc(*arc) for arc in zip(self._stops[feasible], spans[feasible])]
+        # A linkage that is stretched flat can stand only where it is.
+        return [Arc(*arc) for arc in zip(self._stops[feasible], spans[feasible])] or [Arc(0.0, 0.0)]
 
     @property
     def has_dead_points(self) -> bool:

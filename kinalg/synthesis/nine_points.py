@@ -15,7 +15,8 @@ from kinalg.algebra.limits import Watch
 from kinalg.arrays import Array, finite_array, whole_number, worker_count
 from kinalg.errors import InvalidInput
 from kinalg.numeric.display import counted
-from kinalg.numeric.homotopy.ends import End
+from kinalg.numeric.homotopy.ends import End, best_of
+from kinalg.numeric.homotopy.parametric import ROUTES
 from kinalg.numeric.homotopy.paths import Interrupted, Run
 from kinalg.numeric.solutions import Solutions
 from kinalg.synthesis import positions
@@ -166,18 +167,22 @@ def _require_general(points: Array, size: float) -> None:
 
 def _track(offsets: Array, run: Run) -> Classes:
     (target, tails), curves = offsets, family()
-    # Turning the plain and the barred coordinates apart leaves roots roots, and varies the route.
-    turns = run.phases(2)
-    start, roots = (each * turns.repeat(each.shape[-1] // 2) for each in start_solutions())
-    try:
-        data = curves.data(start, target, tails=tails)
-        ends = curves.track(roots, data, run, curves.canonical(target))
+    canonical, attempts = curves.canonical(target), []
+    for _ in range(ROUTES):
+        # Turning the plain and the barred coordinates apart keeps the roots, and varies the route.
+        turns = run.phases(2)
+        start, roots = (each * turns.repeat(each.shape[-1] // 2) for each in start_solutions())
+        try:
+            attempts.append(
+                curves.track(roots, curves.data(start, target, tails=tails), run, canonical)
+            )
+        except Interrupted as interruption:
+            return classes_of(best_of([*attempts, interruption.ends], canonical), target)
+        classes = classes_of(ends := best_of(attempts, canonical), target)
         # Paths that are lost at special points would be lost on every route.
-        if classes_of(ends, target).lost and not len(ends.where(End.SINGULAR)):
-            ends = curves.move(roots, start, target, run, tails=tails)
-    except Interrupted as interruption:
-        ends = interruption.ends
-    return classes_of(ends, target)
+        if not classes.lost or len(ends.where(End.SINGULAR)):
+            break
+    return classes
 
 
 def _as_complex(rows: Array) -> Array:

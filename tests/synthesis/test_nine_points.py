@@ -93,6 +93,13 @@ def test_symmetric_points_have_curves_with_a_double_point():
         assert_reaches_the_points(four_bar, result.points)
 
 
+def test_points_of_an_ellipse_send_roots_to_infinity():
+    angles = np.radians([10, 50, 80, 130, 170, 200, 260, 300, 340])
+    result = nine_point(np.column_stack([2 * np.cos(angles), np.sin(angles)]))
+    assert result.complete and result.details["at_infinity"] == CLASSES - len(result.complex) > 0
+    assert result.residuals.max() < 1e-9
+
+
 def test_an_interrupted_search_is_incomplete(planted_case, monkeypatch):
     def first_paths_only(roots, data, run, canonical):
         ends = type(family()).track(family(), roots[:8], data, Run(), canonical)
