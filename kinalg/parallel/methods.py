@@ -25,7 +25,7 @@ class Methods:
             return solve_section(surfaces.space, forms, rng)
         if self.method == "homotopy":
             return self._tracked(forms, rng)
-        if self.method == "auto" and (not surfaces.is_lopsided or surfaces.unbridgeable_pair()):
+        if self.method == "auto" and (not surfaces.is_lopsided or surfaces.is_far_out_of_reach):
             return self.sliced(forms, rng)
         from kinalg.parallel.exact_section import groebner_section
 
@@ -34,12 +34,11 @@ class Methods:
     def sliced(self, forms: Array, rng: np.random.Generator) -> Section:
         """Any section: the template, and a homotopy where that leaves a doubt.
 
-        Paths crawl where the sizes differ widely, and have nothing real to find where two legs
-        cannot both reach.
+        Paths crawl where the sizes differ widely, so there the template has the last word.
         """
         surfaces = self.problem.surfaces
         compiled = solve_section(surfaces.space, forms, rng)
-        if compiled.is_settled or surfaces.is_lopsided or surfaces.unbridgeable_pair():
+        if compiled.is_settled or surfaces.is_lopsided or surfaces.is_far_out_of_reach:
             return compiled
         return min(self._tracked(forms, rng), compiled, key=lambda section: section.missing)
 

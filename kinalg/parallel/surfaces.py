@@ -80,6 +80,11 @@ class Surfaces:
         """Whether a body is very small beside the other or beside the legs."""
         return min(self._extents) < tolerances.LOPSIDED
 
+    @property
+    def is_far_out_of_reach(self) -> bool:
+        """Whether two legs cannot both reach, and the longest dwarfs a body."""
+        return min(self._extents) < tolerances.DWARFED and self.unbridgeable_pair() is not None
+
     def column_sizes(self) -> Array:
         """The size of each coefficient of the `forms`, but for the constant."""
         base, platform = self._extents

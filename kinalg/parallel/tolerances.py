@@ -37,3 +37,5 @@ POINT = 1e-13
 LOPSIDED = 5e-4
 #: Two legs cannot both reach if one side of their quadrilateral exceeds the rest by this.
 OUT_OF_REACH = 1e-9
+#: With a body this small, such legs put the complex poses too far out to be tracked quickly.
+DWARFED = 0.03

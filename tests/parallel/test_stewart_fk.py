@@ -192,3 +192,9 @@ def test_a_new_geometry_needs_no_symbolic_work():
         "assert 'sympy' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_legs_that_cannot_reach_keep_their_complex_poses():
+    base, top = np.random.default_rng(0).normal(size=(2, 6, 3))
+    result = ka.StewartPlatform(base, top[[0, 0, 0, 1, 1, 2]]).fk([1, 9, 2, 3, 2, 3])
+    assert (result.status, len(result.complex)) == ("no_real_solution", 8)
