@@ -140,6 +140,10 @@ class Closure:
             blocks = [scalar_closure(cycle, len(self.slides), self.size) for cycle in self.cycles]
         return pack([*map(_independent, blocks), *pinning_blocks(self.region)])
 
+    def loosen(self, slack: float) -> None:
+        """From now on, take the signed equations to hold where they miss by about ``slack``."""
+        self._signed = [block._replace(errors=block.errors + slack) for block in self._signed]
+
     def solve(self, equations: str = "signed", **options: Any) -> Isolation:
         """All real solutions. ``options`` go to `isolate`."""
         found = isolate(self.forms(equations), self.region, **options)

@@ -98,3 +98,12 @@ def test_a_continuum_that_is_singular_all_along_ends_in_few_boxes():
     result = arm.ik(arm.fk(q), method="clipping", limits=False)
     assert result.complete and result.details["boxes"] < 50_000
     assert any(cover.covers(q) for cover in result.details["covers"])
+
+
+def test_right_angles_of_nine_digits_do_not_shatter_a_continuum(reference, shared):
+    robot = next(each for each in reference("hard_poses")["robots"] if "ur5e" in each["urdf"])
+    arm = ka.Chain.from_urdf(shared / robot["urdf"], robot["base"], robot["tip"])
+    case = robot["poses"][19]
+    result = arm.ik(case["pose"], method="clipping", limits=False)
+    assert (len(result), len(result.families), result.complete) == (4, 2, True)
+    assert holds_reference(result, case)

@@ -7,13 +7,20 @@ import numpy as np
 from kinalg.arrays import Array
 from kinalg.geometry.pose import inverse
 from kinalg.numeric.bernstein.cover import BoxCover
+from kinalg.numeric.bernstein.isolate import Isolation
 from kinalg.serial.chain import Chain
 from kinalg.serial.cycles import Closure, Cycle
 from kinalg.serial.ik.continua import ArmFamily, Curve, Patch
-from kinalg.serial.ik.model import model_of
+from kinalg.serial.ik.model import MOST_ROOTS, model_of
+from kinalg.serial.ik.polish import polish
 from kinalg.serial.ik.query import Findings, Query
 from kinalg.serial.ik.target import Target
-from kinalg.serial.ik.tolerances import ON_LIMIT
+from kinalg.serial.ik.tolerances import CONTINUUM, ON_LIMIT
+
+#: The boxes of a search that allows for rounding alone, and of a second that allows `SLACK`.
+STRICT_BOXES, LOOSE_BOXES = 70_000, 150_000
+#: An arm whose right angles have nine digits misses its continua by less than this.
+SLACK = CONTINUUM / 2
 
 
 def solve(query: Query) -> Findings:
@@ -37,7 +44,15 @@ def clip(chain: Chain, pose: Array, limits: Array | None = None, **options: Any)
     if limits is None:
         limits = np.tile((-np.inf, np.inf), (chain.dof, 1))
     cycle = Cycle(links, chain.joints, tuple(range(chain.dof)))
-    found = Closure([cycle], chain.joints, limits).solve(**options)
+    closure = Closure([cycle], chain.joints, limits)
+    found = closure.solve(**{"max_boxes": STRICT_BOXES} | options)
+    if _is_shattered(found) or (closure.is_bounded and not found.complete):
+        closure.loosen(SLACK)
+        found = closure.solve(**{"max_boxes": LOOSE_BOXES} | options)
+        found.notes.append(f"the pose is nearly singular, so errors of {SLACK:.0e} were allowed.")
+    if _is_shattered(found):
+        note = "rounding breaks a continuum into pieces; use method='auto'."
+        return Findings(real=polish(chain, pose, found.roots), complete=False, notes=[note])
     return Findings(
         real=found.roots,
         complete=found.complete,
@@ -45,6 +60,11 @@ def clip(chain: Chain, pose: Array, limits: Array | None = None, **options: Any)
         notes=found.notes,
         details=found.details | {"covers": found.families},
     )
+
+
+def _is_shattered(found: Isolation) -> bool:
+    """Whether there are more parts than an arm can have, as a near continuum leaves."""
+    return len(found.roots) + len(found.families) > MOST_ROOTS
 
 
 def _arm_families(chain: Chain, pose: Array, cover: BoxCover) -> list[ArmFamily]:
