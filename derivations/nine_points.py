@@ -19,20 +19,25 @@ SEED = 0
 
 
 def best_conditioned(roots: Array, offsets: Array) -> Array:
-    """Of the three cognates of each root, the one whose Jacobian is furthest from singular."""
-    triples = orbits(roots)[:, :3]
-    jacobians = family().evaluate(triples.reshape(-1, 8), offsets)[1] * triples.reshape(-1, 1, 8)
+    """Of each class, the cognate furthest from singular, with the fixed pivot A left of B."""
+    members = orbits(roots)
+    triples = members[:, :3].reshape(-1, 8)
+    jacobians = family().evaluate(triples, offsets)[1] * triples[:, None]
     conditions = np.linalg.cond(jacobians / np.linalg.norm(jacobians, axis=2, keepdims=True))
-    chosen = triples[np.arange(len(roots)), conditions.reshape(-1, 3).argmin(axis=1)]
-    return family().hop(chosen, offsets, offsets, Run()).regular
+    rows, best = np.arange(len(roots)), conditions.reshape(-1, 3).argmin(axis=1)
+    swapped = members[rows, best, 0].real > members[rows, best, 3].real
+    return family().hop(members[rows, best + 3 * swapped], offsets, offsets, Run()).regular
 
 
 def generate() -> dict[str, bytes]:
-    """The file of start solutions. Its last digits and its order depend on the machine."""
-    offsets, roots = all_classes(SEED, patience=2)
-    roots = best_conditioned(roots, offsets)
+    """The file of start solutions: sorted, and in single precision, so that all machines agree."""
+    planted, roots = all_classes(SEED, patience=2)
+    offsets = planted.astype(np.complex64)
+    roots = family().move(roots, planted, offsets.astype(complex)).regular
+    roots = best_conditioned(roots, offsets.astype(complex))
     if len(roots) != CLASSES:
         raise RuntimeError(f"monodromy found {len(roots)} classes, not {CLASSES}")
+    roots = roots[np.argsort(roots[:, 0].real)].astype(np.complex64)
     np.savez(file := io.BytesIO(), offsets=offsets, roots=roots)
     return {"kinalg/_generated/nine_points.npz": file.getvalue()}
 

@@ -136,7 +136,9 @@ def start_solutions() -> tuple[Array, Array]:
     """The offsets of a generic complex problem, and a root of each of its classes."""
     with (files("kinalg._generated") / "nine_points.npz").open("rb") as file:
         saved = np.load(file, allow_pickle=False)
-        return saved["offsets"], saved["roots"]
+        offsets, roots = saved["offsets"].astype(complex), saved["roots"].astype(complex)
+    # The file is in single precision, and a path that goes nowhere polishes its roots.
+    return offsets, family().hop(roots, offsets, offsets, Run()).points
 
 
 def _offsets(points: Array) -> tuple[Array, float]:
