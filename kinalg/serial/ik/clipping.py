@@ -37,7 +37,13 @@ def solve(query: Query) -> Findings:
     return clip(chain, query.pose)
 
 
-def clip(chain: Chain, pose: Array, limits: Array | None = None, **options: Any) -> Findings:
+def clip(
+    chain: Chain,
+    pose: Array,
+    limits: Array | None = None,
+    max_boxes: int | None = None,
+    **options: Any,
+) -> Findings:
     """The solutions within ``limits``. ``options`` go to `Closure.solve`."""
     links = np.array(chain.compact_links)
     links[-1] = links[-1] @ inverse(pose)
@@ -45,10 +51,10 @@ def clip(chain: Chain, pose: Array, limits: Array | None = None, **options: Any)
         limits = np.tile((-np.inf, np.inf), (chain.dof, 1))
     cycle = Cycle(links, chain.joints, tuple(range(chain.dof)))
     closure = Closure([cycle], chain.joints, limits)
-    found = closure.solve(**{"max_boxes": STRICT_BOXES} | options)
+    found = closure.solve(max_boxes=max_boxes or STRICT_BOXES, **options)
     if _is_shattered(found) or (closure.is_bounded and not found.complete):
         closure.loosen(SLACK)
-        found = closure.solve(**{"max_boxes": LOOSE_BOXES} | options)
+        found = closure.solve(max_boxes=max_boxes or LOOSE_BOXES, **options)
         found.notes.append(f"the pose is nearly singular, so errors of {SLACK:.0e} were allowed.")
     if _is_shattered(found):
         note = "rounding breaks a continuum into pieces; use method='auto'."
