@@ -139,6 +139,25 @@ def test_a_planted_configuration_lies_on_a_self_motion_curve(shared, name):
             assert np.array_equal(np.clip(samples, *arm.limits.T), samples)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_self_motions_on_which_both_end_joints_rest(seed):
+    arm, q = ka.catalog.get("panda"), np.radians([-90, -90, 0, 0, 90, 180, 0])
+    result, family = family_through(arm, q, limits=False, seed=seed)
+    assert family.moving_joints == (2, 4)
+    assert miss(arm, result, q + np.radians([180, 180, 180, 0, 0, 0, 0])) < 1e-6
+
+
+def test_self_motions_too_small_for_the_slices():
+    arm = ka.catalog.get("iiwa14")
+    result, _ = family_through(arm, [-1.89, 1.55, -0.43, 0.004, 1.9, 1.65, 1.07], limits=False)
+    assert len(result.families) == 8
+
+
+def test_self_motions_that_are_surfaces():
+    arm, q = ka.catalog.get("iiwa14"), np.radians([90, 0, -90, 90, 0, 0, 0])
+    assert miss(arm, arm.ik(arm.fk(q)), q + [0.3, 0, -0.3, 0, 0.5, 0, -0.5]) < 1e-6
+
+
 @pytest.mark.parametrize("joint", [0, 1, 2, 4, 5, 6])
 def test_a_held_joint_leaves_points_of_the_self_motion(joint):
     arm, q = ka.catalog.get("panda"), np.array([0.3, -0.5, 0.4, -1.9, 0.6, 1.7, 0.2])

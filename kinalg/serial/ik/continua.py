@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from copy import copy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,13 @@ from kinalg.arrays import Array, finite_array, whole_number
 from kinalg.numeric.families import Family
 from kinalg.serial.ik.arrange import wind_all
 from kinalg.serial.ik.target import Target
-from kinalg.serial.ik.tolerances import CONTINUUM, ON_CURVE, ON_LIMIT
+from kinalg.serial.ik.tolerances import CONTINUUM, ON_LIMIT
+from kinalg.serial.ik.tracing import lie_on
 
 #: A chord is refined into this many, this many times: to 1e-7 from the longest step.
 _PARTS, _REFINEMENTS = 8, 7
+#: The search for the nearest point goes on in this many chords.
+_NEAREST_CHORDS = 8
 #: A joint that varies by more than this along a family is said to move.
 _MOVING = 1e-4
 
@@ -35,25 +40,37 @@ class ArmFamily(Family):
     """
 
     def __init__(self, target: Target, points: Array, limits: Array | None = None) -> None:
-        self._target, self._points = target, points
+        #: Solutions spread over the whole family, limits aside; in order along a curve.
+        self.traced, self._target = points, target
         free = np.tile([-np.inf, np.inf], (target.dof, 1))
         self._limits = free if limits is None else np.array(limits)
-        self._inside = self._wound(points)[1]
 
     @abstractmethod
     def holds(self, points: Array) -> Array:
         """Which of some solutions belong to this family, limits aside."""
 
     @abstractmethod
-    def _cut(self, limits: Array) -> ArmFamily: ...
+    def _fitted(self) -> Array:
+        """The traced points, and more of them where the family meets the limits."""
 
     @abstractmethod
     def _closest(self, near: Array) -> Array: ...
 
+    @cached_property
+    def _points(self) -> Array:
+        return self._fitted() if np.isfinite(self._limits).any() else self.traced
+
+    @cached_property
+    def _inside(self) -> Array:
+        return self._wound(self._points)[1]
+
     def within(self, limits: Array) -> ArmFamily | None:
         """The part within ``limits``, or ``None`` if there is none."""
-        part = self._cut(limits)
-        return part if part._inside.any() else None
+        part = copy(self)
+        part._limits = np.array(limits)
+        for name in ("_points", "_inside"):
+            vars(part).pop(name, None)
+        return part if part._wound(self.traced)[1].any() or part._inside.any() else None
 
     def nearest(self, q: Any) -> Array:
         """The point of the family nearest ``q``, on the nearest winding within the limits."""
@@ -68,7 +85,7 @@ class ArmFamily(Family):
     @property
     def moving_joints(self) -> tuple[int, ...]:
         """The indices of the joints that vary along the family."""
-        offsets = self._target.offsets(self._points, self._points[0])
+        offsets = self._target.offsets(self.traced, self.traced[0])
         return tuple(np.flatnonzero(np.abs(offsets).max(axis=0) > _MOVING).tolist())
 
     def _wound(self, points: Array, near: Array | None = None) -> tuple[Array, Array]:
@@ -131,30 +148,21 @@ class Curve(ArmFamily):
         return [run - run[0] + self._wound(run[:1])[0] for run, inside in runs if inside[0]]
 
     def holds(self, points: Array) -> Array:
-        target = self._target
-        distances = target.distances(points, self._points)
-        chords = np.gradient(self._points, axis=0) / target.units
-        lengths = np.linalg.norm(chords, axis=1)
-        held = np.zeros(len(points), dtype=bool)
-        # A curve may pass close to itself, so every vertex within a chord's length is tried.
-        which, vertex = np.nonzero(distances <= lengths + ON_CURVE)
-        feet, tangents = self._points[vertex], chords[vertex] / lengths[vertex, None]
-        for _ in range(5 if len(which) else 0):
-            along = (target.offsets(points[which], feet) * tangents).sum(axis=1, keepdims=True)
-            feet = target.settled(feet + along * tangents * target.units)[0]
-        held[which[np.linalg.norm(target.offsets(points[which], feet), axis=1) < ON_CURVE]] = True
-        return held
+        target, points = self._target, np.ascontiguousarray(points)
+        problem = (*target.model[:2], target.size, target.units, target.pose)
+        return np.asarray(lie_on(*problem, np.ascontiguousarray(self.traced), points))
 
-    def _refined(self, points: Array, chords: Array) -> Array:
-        """``points`` with more vertices in each of the numbered chords."""
-        shares = np.arange(1, _PARTS)[:, None] / _PARTS
-        starts = points[chords, None] + shares * (points[chords + 1] - points[chords])[:, None]
-        added, errors = self._target.settled(starts)
-        good = errors <= CONTINUUM
-        return np.insert(points, np.repeat(chords + 1, _PARTS - 1)[good], added[good], axis=0)
+    def _divided(self, starts: Array, ends: Array) -> Array:
+        """`_PARTS` + 1 solutions along each chord; its start stands in where one is not found."""
+        shares = np.linspace(0, 1, _PARTS + 1)[:, None]
+        guesses = starts[:, None] + shares * (ends - starts)[:, None]
+        found, errors = self._target.settled(guesses[:, 1:-1])
+        found, good = found.reshape(len(starts), _PARTS - 1, -1), errors <= CONTINUUM
+        guesses[:, 1:-1] = np.where(good.reshape(len(starts), -1, 1), found, starts[:, None])
+        return np.asarray(guesses)
 
-    def _cut(self, limits: Array) -> ArmFamily:
-        points = self._points
+    def _fitted(self) -> Array:
+        points, limits = self.traced, self._limits
         for _ in range(_REFINEMENTS):
             excess, steps = self._excess(points, limits), np.abs(np.diff(points, axis=0))
             # A joint that turns back within a chord moves less than it does in the next ones.
@@ -165,26 +173,32 @@ class Curve(ArmFamily):
             outside = (middle - swing / 2 > ON_LIMIT).any(axis=1)
             inside = (middle + swing / 2 <= ON_LIMIT).all(axis=1)
             doubtful = np.flatnonzero(~outside & ~inside)
-            if not 0 < len(doubtful) <= len(self._points):
+            if not 0 < len(doubtful) <= len(self.traced):
                 break
-            points = self._refined(points, doubtful)
-        return Curve(self._target, points, limits)
+            added = np.vstack(self._divided(points[doubtful], points[doubtful + 1])[:, 1:-1])
+            points = np.insert(points, np.repeat(doubtful + 1, _PARTS - 1), added, axis=0)
+        return points
 
     def _closest(self, near: Array) -> Array:
-        gaps = self._gaps(self._points, near)
-        chords = np.linalg.norm(np.gradient(self._points, axis=0) / self._target.units, axis=1)
-        padded = np.pad(gaps, 1, constant_values=np.inf)
-        dips = (gaps <= np.minimum(padded[:-2], padded[2:])) & (gaps <= gaps.min() + chords)
-        found = np.array([self._zoomed(index, near) for index in np.flatnonzero(dips)[:8]])
-        return np.asarray(found[self._gaps(found, near).argmin()])
-
-    def _zoomed(self, index: int, near: Array) -> Array:
-        points = self._points
+        runs, met = self._points[None], [self._points]
         for _ in range(_REFINEMENTS + 3):
-            points = points[max(index - 1, 0) : index + 2]
-            points = self._refined(points, np.arange(len(points) - 1))
-            index = int(self._gaps(points, near).argmin())
-        return np.asarray(points[index])
+            starts, ends = np.vstack(runs[:, :-1]), np.vstack(runs[:, 1:])
+            kept = np.argsort(self._chord_gaps(starts, ends, near))[:_NEAREST_CHORDS]
+            runs = self._divided(starts[kept], ends[kept])
+            met.append(np.vstack(runs))
+        points = np.vstack(met)
+        return np.asarray(points[self._gaps(points, near).argmin()])
+
+    def _chord_gaps(self, starts: Array, ends: Array, near: Array) -> Array:
+        """The distance from ``near`` to each chord that starts or ends within the limits."""
+        chords, gaps = (ends - starts) / self._target.units, []
+        for tips, sense in ((starts, 1), (ends, -1)):
+            wound, inside = self._wound(tips, near)
+            offsets = (near - wound) / self._target.units
+            along = sense * np.vecdot(offsets, chords) / (np.vecdot(chords, chords) + 1e-300)
+            rest = offsets - sense * np.clip(along, 0, 1)[:, None] * chords
+            gaps.append(np.where(inside, np.linalg.norm(rest, axis=1), np.inf))
+        return np.asarray(np.minimum(*gaps))
 
 
 class Patch(ArmFamily):
@@ -210,16 +224,15 @@ class Patch(ArmFamily):
         return self._settled_or(starts + moves, starts)
 
     def holds(self, points: Array) -> Array:
-        return np.asarray(self._target.distances(points, self._points).min(axis=1) < self._spacing)
+        return np.asarray(self._target.distances(points, self.traced).min(axis=1) < self._spacing)
 
-    def _cut(self, limits: Array) -> ArmFamily:
+    def _fitted(self) -> Array:
         # Narrow limits may fall between the points, so those near them are drawn in.
-        beyond = (self._excess(self._points, limits) / self._target.units).max(axis=1)
-        drawn = self._points[(beyond > 0) & (beyond < self._spacing)]
+        beyond = (self._excess(self.traced, self._limits) / self._target.units).max(axis=1)
+        drawn = self.traced[(beyond > 0) & (beyond < self._spacing)]
         for _ in range(12):
-            drawn, errors = self._target.settled(self._drawn_in(drawn, limits))
-        points = np.vstack([self._points, drawn[errors <= CONTINUUM]])
-        return Patch(self._target, points, self.dimension, self._spacing, limits)
+            drawn, errors = self._target.settled(self._drawn_in(drawn, self._limits))
+        return np.vstack([self.traced, drawn[errors <= CONTINUUM]])
 
     def _drawn_in(self, points: Array, limits: Array) -> Array:
         excess = np.maximum(self._excess(points, limits), 0)

@@ -39,6 +39,8 @@ def solutions_from(target: Target, starts: Array, tolerance: float) -> tuple[Arr
 
 def are_regular(target: Target, points: Array, errors: Array) -> Array:
     """Which solutions are simple and isolated beyond doubt."""
+    if target.dof > 6:
+        return np.zeros(len(points), dtype=bool)
     least = target.singular_values(points)[0][:, -1]
     return np.asarray((least > REGULAR) & (least * least > 100 * errors))
 

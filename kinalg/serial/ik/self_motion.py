@@ -2,7 +2,8 @@
 
 Holding the first or the last joint at a value cuts the curves in a *slice*, whose points are
 the solutions of a six-joint arm. Curves are traced from a few slices and from random starts,
-and more are traced until the curves cross every slice as often as it has solutions.
+and more are traced until the curves cross every slice as often as it has solutions. Near
+special poses some curves stay between two slices at both ends; the random starts are for those.
 """
 
 import numpy as np
@@ -20,14 +21,19 @@ from kinalg.serial.ik.tolerances import CLOSURE
 
 #: Slices across each end joint, by the speed of the six-joint solver.
 _SLICES = {"closed form": 180, "eigen": 72}
-_FIRST_SLICES, _RANDOM_STARTS = 3, 24
+_FIRST_SLICES = 3
+#: Random starts where the slices can be checked, and where they cannot.
+_RANDOM_STARTS, _UNCHECKED_STARTS = 120, 1200
 
 
 def solve(query: Query) -> Findings:
     solver, rng = query.chain._solver, np.random.default_rng(query.seed or 0)
     target, limits = Target(solver.model, query.pose), query.chain.limits
     slicings = [_Slicing(target, plan, joint) for plan, joint in zip(solver.end_plans, (0, 6))]
-    starts = [target.random_points(_RANDOM_STARTS, rng), *(s.first_points() for s in slicings)]
+    # A slice is declined where it touches a curve, or lies in a surface of solutions.
+    decided = max((slicing.counts >= 0).mean() for slicing in slicings) > 0.9
+    starts = [slicing.first_points() for slicing in slicings]
+    starts.append(target.random_points(_RANDOM_STARTS if decided else _UNCHECKED_STARTS, rng))
     isolated, families, finished = survey(target, np.vstack(starts), limits, CLOSURE, rng)
     missed = np.vstack([slicing.uncrossed_points(families) for slicing in slicings])
     for family in families:
@@ -36,8 +42,6 @@ def solve(query: Query) -> Findings:
         more = survey(target, missed, limits, CLOSURE, rng)
         families += more.families
         finished &= more.finished and not len(more.isolated)
-    # A slice is declined where it touches a curve, or lies in a surface of solutions.
-    decided = max((slicing.counts >= 0).mean() for slicing in slicings) > 0.9
     slices = sum(len(slicing.values) for slicing in slicings)
     return Findings(
         real=isolated,
@@ -81,8 +85,7 @@ class _Slicing:
         count = len(self.values)
         crossings = np.zeros(count, dtype=int)
         for curve in (family for family in families if isinstance(family, Curve)):
-            (points,) = curve.pieces()
-            below = np.floor((points[:, self.joint] - self.values[0]) * count / self.span)
+            below = np.floor((curve.traced[:, self.joint] - self.values[0]) * count / self.span)
             low, high = np.sort([below[:-1], below[1:]], axis=0).astype(int)
             passed = low[:, None] + np.arange(1, (high - low).max(initial=0) + 1)
             passed = passed[passed <= high[:, None]]

@@ -52,11 +52,15 @@ class Target:
             pose_errors(*self.model, self.pose, np.array(points, order="C"), NO_SYSTEMS)
         )
 
-    def singular_values(self, points: Array) -> tuple[Array, Array]:
-        """At each point a singular value for each joint, falling, and their directions as rows."""
+    def jacobians(self, points: Array) -> Array:
+        """The derivative of the pose error at each point, by joint values in `units`."""
         systems = np.zeros((len(points), 6, WIDTH))
         pose_errors(*self.model, self.pose, np.array(points, order="C"), systems)
-        _, values, directions = np.linalg.svd(systems[:, :, JACOBIAN : JACOBIAN + self.dof])
+        return systems[:, :, JACOBIAN : JACOBIAN + self.dof]
+
+    def singular_values(self, points: Array) -> tuple[Array, Array]:
+        """At each point a singular value for each joint, falling, and their directions as rows."""
+        _, values, directions = np.linalg.svd(self.jacobians(points))
         missing = np.zeros((len(points), self.dof - values.shape[1]))
         return np.hstack([values, missing]), directions
 

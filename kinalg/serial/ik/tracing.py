@@ -12,7 +12,7 @@ from kinalg._compile import kernel, subkernel
 from kinalg.arrays import Array
 from kinalg.numeric.rows import WIDTH
 from kinalg.serial.ik.newton import damped_step, linearise, settle
-from kinalg.serial.ik.tolerances import CONTINUUM, HOLDING
+from kinalg.serial.ik.tolerances import CONTINUUM, HOLDING, ON_CURVE
 
 #: How a trace ends: back at its start, past the bound on slides, at a cusp, where the pose
 #: error grew past `CONTINUUM`, or with its array full.
@@ -89,3 +89,52 @@ def trace(
             if volume < before:
                 step = min(step, max(_CROSSING_STEP, 0.5 * chord * volume / (before - volume)))
     return count, FULL
+
+
+@subkernel(_nrt=False)
+def _offset(slides: Array, units: Array, point: Array, origin: Array, out: Array) -> float:
+    """Write ``point - origin`` in units, the short way round, and return its squared length."""
+    square = 0.0
+    for k in range(len(slides)):
+        gap = point[k] - origin[k]
+        if not slides[k]:
+            gap -= 2 * math.pi * np.rint(gap * (0.5 / math.pi))
+        out[k] = gap / units[k] if slides[k] else gap
+        square += out[k] * out[k]
+    return square
+
+
+@kernel
+def lie_on(
+    links: Array, slides: Array, size: float, units: Array, pose: Array, curve: Array, points: Array
+) -> Array:
+    """Which solutions lie on the curve with the given vertices.
+
+    A curve may pass close to itself or to another, so each chord that passes a point is tried:
+    from it, the curve is followed to the plane through that point.
+    """
+    held, dof = np.zeros(len(points), dtype=np.bool_), len(slides)
+    system, scratch = np.zeros((WIDTH, WIDTH)), np.zeros((3, dof))
+    chord, offset, foot = scratch[0], scratch[1], scratch[2]
+    for vertex in range(len(curve) - 1):
+        square = _offset(slides, units, curve[vertex + 1], curve[vertex], chord)
+        for index in range(len(points)):
+            if held[index]:
+                continue
+            miss = _offset(slides, units, points[index], curve[vertex], offset)
+            if miss > 1.5 * square + ON_CURVE * ON_CURVE:
+                continue
+            for k in range(dof):
+                foot[k] = curve[vertex, k]
+            for _ in range(6):
+                along = 0.0
+                for k in range(dof):
+                    along += offset[k] * chord[k] / square
+                if miss < ON_CURVE * ON_CURVE or not along * along * square > 1e-4 * miss:
+                    break
+                for k in range(dof):
+                    foot[k] += along * chord[k] * units[k]
+                settle(links, slides, size, pose, foot, np.bool_(True), system)
+                miss = _offset(slides, units, points[index], foot, offset)
+            held[index] = miss < ON_CURVE * ON_CURVE
+    return held
