@@ -22,17 +22,22 @@ _SUBMODULES = (
 )
 
 _HOMES = {
+    "AmbiguousChain": "errors",
     "Chain": "serial.chain",
     "CoefficientHomotopy": "numeric.homotopy.members",
     "Family": "numeric.families",
     "Ideal": "algebra.ideal",
+    "InvalidFile": "errors",
     "InvalidInput": "errors",
     "KinalgError": "errors",
+    "LimitExceeded": "errors",
     "ParameterHomotopy": "numeric.homotopy.members",
     "PlanarPlatform": "parallel.planar",
     "PolynomialSystem": "algebra.system",
     "Solutions": "numeric.solutions",
     "StewartPlatform": "parallel.stewart",
+    "TimedOut": "errors",
+    "Unsupported": "errors",
     "compile_solver": "numeric.template",
     "dialytic": "numeric.dialytic",
     "export": "exporters",

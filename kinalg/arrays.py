@@ -20,7 +20,7 @@ def finite_array(value: Any, name: str, shape: tuple[Any, ...] | None = None) ->
     array([[1., 2.]])
     """
     try:
-        if np.iscomplexobj(value):
+        if value is None or np.iscomplexobj(value):
             raise TypeError
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
@@ -28,6 +28,7 @@ def finite_array(value: Any, name: str, shape: tuple[Any, ...] | None = None) ->
         raise InvalidInput(f"{name} must be an array of real numbers, not {shown}.") from None
     if shape is not None and not _fits(array.shape, shape):
         wanted = ", ".join({None: "n", ...: "..."}.get(size, str(size)) for size in shape)
+        wanted += "," * (len(shape) == 1)
         raise InvalidInput(f"{name} has shape {array.shape}; give it the shape ({wanted}).")
     # The extremes are NaN or infinite if any entry is, and need no array of flags.
     if array.size and not (np.isfinite(array.min()) and np.isfinite(array.max())):

@@ -27,7 +27,8 @@ def verdict(result: Solutions) -> list[str]:
     isolated = "isolated " if result.families else ""
     found = counted(len(result), f"{isolated}real solution")
     if result.outside_limits:
-        found += f", {result.outside_limits} more outside the limits"
+        kinds = " solutions or continua" * bool(result.families)
+        found += f", {result.outside_limits} more{kinds} outside the limits"
     account = "every root accounted for" if result.complete else "solutions may be missing"
     return [
         f"{result.status}: {found}; {account} ({result.method})",

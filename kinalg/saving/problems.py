@@ -86,7 +86,13 @@ def _held(pairs: Any, count: int) -> dict[int, float]:
 
 
 def _arm_data(problem: Any) -> Data:
-    return {"chain": chain_data(problem.chain), "pose": array_data(problem.pose)}
+    return {"chain": chain_data(problem.chain), **_pose_data(problem.pose)}
+
+
+def _pose_data(pose: Any) -> Data:
+    if isinstance(pose, np.ndarray):
+        return {"pose": array_data(pose)}
+    return {"pose": array_data(np.array(pose, float)), "exact_pose": list(map(number_data, pose))}
 
 
 def _arm(data: Data) -> Restored:
@@ -94,6 +100,10 @@ def _arm(data: Data) -> Restored:
     from kinalg.serial.arm_problem import ArmProblem
 
     chain, pose = _chain(data["chain"]), shaped(data["pose"], (4, 4))
+    if "exact_pose" in data:
+        import sympy as sp
+
+        pose = sp.ImmutableMatrix(4, 4, list(map(number_from, data["exact_pose"])))
     as_pose(pose)
     return ArmProblem(chain, pose), (chain.dof,)
 
@@ -102,7 +112,7 @@ def _locked_data(problem: Any) -> Data:
     lock = problem._lock
     return {
         "chain": chain_data(lock.whole),
-        "pose": array_data(problem._short.pose),
+        **_pose_data(problem._short.pose),
         "held": [[int(joint), value] for joint, value in zip(lock.held, lock.values[0].tolist())],
     }
 

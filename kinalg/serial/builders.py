@@ -1,5 +1,6 @@
 """From a DH table, screw axes or a URDF path to the links between joints that move along z."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,8 @@ from kinalg.serial.links import Link, X, Y, Z, align, fixed, move, scalars, turn
 
 #: A screw's direction may miss unit length, and its pitch zero, by this much.
 _SCREW_ROUNDING = 1e-3
+#: An angle of a DH table beyond two turns was probably meant in degrees.
+_LARGEST_RADIANS = 4 * np.pi
 
 
 def joint_kinds(joints: Any, count: int) -> str:
@@ -29,10 +32,20 @@ def dh_links(a: Any, d: Any, alpha: Any, theta: Any, convention: str, degrees: b
     a = scalars(a, "a")
     d, alpha = scalars(d, "d", len(a)), scalars(alpha, "alpha", len(a))
     theta = [0] * len(a) if theta is None else scalars(theta, "theta", len(a))
+    _check_angle_unit([*alpha, *theta], degrees)
     along_z = [(turn(Z, t, degrees), move(0, 0, offset)) for t, offset in zip(theta, d)]
     along_x: list[Link] = [(move(length, 0, 0), turn(X, t, degrees)) for t, length in zip(alpha, a)]
     along_x = [(), *along_x] if convention == "standard" else [*along_x, ()]
     return [z + x for z, x in zip([(), *along_z], along_x)]
+
+
+def _check_angle_unit(angles: Sequence[Any], degrees: Any) -> None:
+    if not isinstance(degrees, bool | int | np.bool_):
+        raise InvalidInput(f"degrees={degrees!r} must be True or False.")
+    beyond = [x for x in angles if isinstance(x, int | float) and abs(x) > _LARGEST_RADIANS]
+    if beyond and not degrees:
+        message = f"the angle {beyond[0]} is taken in radians; for degrees, give degrees=True."
+        warnings.warn(message, stacklevel=4)
 
 
 def screw_links(screws: Any, home: Any) -> tuple[list[Link], str]:
@@ -40,6 +53,10 @@ def screw_links(screws: Any, home: Any) -> tuple[list[Link], str]:
     rows = screws.tolist() if hasattr(screws, "tolist") else screws
     if not np.iterable(rows):
         raise InvalidInput(f"screws={screws!r} must have a row (omega, v) for each joint.")
+    if len(shape := getattr(screws, "shape", ())) == 2 and shape[0] == 6 != shape[1]:
+        raise InvalidInput(f"screws has shape {shape}; transpose it, for a row for each joint.")
+    if home is None:
+        raise InvalidInput("home is None; give the tool's 4x4 pose at q = 0.")
     links: list[Link] = [()]
     kinds = ""
     for index, row in enumerate(rows):

@@ -87,6 +87,7 @@ def test_degrees_apply_to_twists_offsets_and_revolute_limits():
         ({"a": [1, np.nan]}, "a"),
         ({"d": [0]}, "d"),
         ({"alpha": ["__import__('os')", 0]}, "alpha"),
+        ({"degrees": "no"}, "degrees"),
         ({"joints": "RX"}, "joints"),
         ({"convention": "craig's"}, "convention"),
         ({"limits": [(1, 0), None]}, "limits"),
@@ -96,6 +97,19 @@ def test_degrees_apply_to_twists_offsets_and_revolute_limits():
 def test_a_bad_table_is_named(change, word):
     with pytest.raises(ka.InvalidInput, match=word):
         ka.Chain.from_dh(**{"a": [1, 1], "d": [0, 0], "alpha": [0, 0], **change})
+
+
+def test_degrees_that_were_not_declared_get_a_warning():
+    with pytest.warns(UserWarning, match="degrees=True"):
+        ka.Chain.from_dh([1, 1], [0, 0], [90, 0])
+
+
+def test_screws_as_columns_or_without_a_home_are_named():
+    screws = np.array([[0, 0, 1, 0, 0, 0]] * 2)
+    with pytest.raises(ka.InvalidInput, match="transpose"):
+        ka.Chain.from_screws(screws.T, np.eye(4))
+    with pytest.raises(ka.InvalidInput, match="home"):
+        ka.Chain.from_screws(screws, None)
 
 
 def test_a_chain_that_has_solved_can_go_to_another_process():

@@ -128,3 +128,21 @@ def test_a_batch_equals_single_calls(name, workers):
 
 def test_an_empty_batch():
     assert LI.ik_batch([]).real.shape == (0, 16, 6)
+
+
+def test_a_winding_beyond_the_precision_of_floats_is_refused():
+    with pytest.raises(ka.InvalidInput, match="near"):
+        UR5E.ik(UR5E.fk(Q), near=[1e300] * 6)
+
+
+def test_an_exact_pose_stays_exact_in_refinement_and_in_a_file(tmp_path):
+    import mpmath
+    import sympy as sp
+
+    arm, q = ka.Chain.from_dh([1, 1], [0, 0], [0, 0]), sp.symbols("a b")
+    result = arm.ik(arm.fk(np.array(q)).subs({q[0]: sp.pi / 6, q[1]: sp.pi / 6}))
+    result.save(tmp_path / "saved.json")
+    for kept in (result, ka.load(tmp_path / "saved.json")):
+        refined = kept.refine(40)
+        with mpmath.workdps(50):
+            assert max(abs(angle - mpmath.pi / 6) for angle in refined.flat) < 1e-39

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -81,6 +81,7 @@ class BatchSolutions:
 
 def pose_list(poses: Any) -> Array:
     """Finite matrices of shape (N, 4, 4). They may yet need projecting."""
+    poses = list(poses) if isinstance(poses, Iterator) else poses
     if isinstance(poses, list | tuple) and not poses:
         return np.empty((0, 4, 4))
     return pose_matrices(poses, "poses", (None, 4, 4))

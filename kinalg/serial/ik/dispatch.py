@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 #: Each but the first is a module of this package with a function ``solve(query)``.
 METHODS = ("auto", "eigen", "contours", "clipping", "homotopy", "study")
+#: On windings beyond this many radians, floats are too coarse to hold a solution.
+_FARTHEST_TURN = 1e5
 
 
 class Solver:
@@ -61,16 +63,22 @@ class Solver:
             limits = checked_switch(limits)
         if near is not None:
             near = np.array(finite_array(near, "near", (self.chain.dof,)))
+            if (turn := np.abs(near[~self.model.slides]).max(initial=0)) > _FARTHEST_TURN:
+                raise InvalidInput(f"near holds {turn:.3g}; give angles within {_FARTHEST_TURN:g}.")
         if windings and not limits:
             raise InvalidInput("windings=True lists the turns within the limits; keep limits=True.")
         if lock is not None and lock != {}:
             from kinalg.serial.ik.locking import Lock
 
             return Lock(self, lock).solve(pose, method, limits, near, windings, seed)
-        pose, projection = _checked_pose(pose)
+        matrix, projection = _checked_pose(pose)
         seed = seed if seed is None else whole_number(seed, "seed", 0)
-        query = Query(self.chain, pose, limits, seed, projection)
-        return self.finish(query, *self._findings(query, method), near, windings)
+        query = Query(self.chain, matrix, limits, seed, projection)
+        result = self.finish(query, *self._findings(query, method), near, windings)
+        if hasattr(pose, "free_symbols") and not projection:
+            # An exact pose stays exact for refine and certify.
+            result.problem = ArmProblem(self.chain, pose.as_immutable())
+        return result
 
     def _findings(self, query: Query, method: str) -> tuple[str, Findings]:
         dof = len(self.zeros)

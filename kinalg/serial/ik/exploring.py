@@ -9,7 +9,7 @@ from kinalg.serial.ik import tracing
 from kinalg.serial.ik.continua import ArmFamily, Curve, Patch
 from kinalg.serial.ik.polish import are_regular, distinct, solutions_from
 from kinalg.serial.ik.target import Target
-from kinalg.serial.ik.tolerances import CONTINUUM, FLAT
+from kinalg.serial.ik.tolerances import CONTINUUM, FLAT, REGULAR
 
 #: Distances at which the surroundings of a singular solution are probed.
 _PROBE_RADII = (0.05, 0.002)
@@ -78,6 +78,10 @@ def _family_through(
     dimension = int(np.count_nonzero(spreads > 0.15 * spreads[0]))
     if dimension == 1:
         return _curve(target, point, directions[0], False, bound)
+    values, tangents = (part[0] for part in target.singular_values(point[None]))
+    if np.count_nonzero(values < 10 * REGULAR) <= 1:
+        # The Jacobian leaves no room for a surface: the probes met a second curve close by.
+        return _curve(target, point, tangents[-1], True, bound)
     return _patch(target, point, dimension, bound, rng), True
 
 
