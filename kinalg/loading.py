@@ -10,9 +10,16 @@ from kinalg.errors import InvalidFile, InvalidInput
 from kinalg.files.anchors import ANCHOR_LAYOUT, anchor_points
 from kinalg.files.dh import DH_LAYOUT, DhTable, dh_table
 from kinalg.files.grids import read_grids, read_unless_workbook
-from kinalg.files.lists import PoseRows, load_legs, load_planar_poses, load_points, read_poses
+from kinalg.files.lists import (
+    PoseRows,
+    holds_poses,
+    load_legs,
+    load_planar_poses,
+    load_points,
+    read_poses,
+)
 from kinalg.files.storage import PathLike
-from kinalg.files.table import find_table
+from kinalg.files.table import find_table, holds_table
 from kinalg.geometry.pose import (
     as_pose,
     from_quaternion,
@@ -36,24 +43,25 @@ def load(
     degrees: bool | None = None,
     convention: str | None = None,
 ) -> Any:
-    """Read a robot, a platform or a polynomial system. The file's content tells which.
+    """Read a robot, a platform, poses or a polynomial system. The file's content tells which.
 
     Parameters
     ----------
     path
-        A URDF; a DH table or a table of anchor points, as CSV, TSV, pasted text, JSON or xlsx;
+        A URDF; a DH table, anchor points or poses, as CSV, TSV, pasted text, JSON or xlsx;
         or a system in the format of PHCpack, Bertini or msolve.
     base, tip
         The links of a URDF between which the chain runs.
     degrees
-        Whether the angles that a DH table leaves unmarked are in degrees.
+        Whether the angles that a table leaves unmarked are in degrees.
     convention
         ``"standard"`` or ``"modified"``, for a DH table that does not tell.
 
     Returns
     -------
     Chain, StewartPlatform, PlanarPlatform or PolynomialSystem
-        A system modulo a prime is an `Ideal`, and a file of `Solutions.save` is `Solutions`.
+        A system modulo a prime is an `Ideal`, a file of `Solutions.save` is `Solutions`, and
+        poses are an array, as from `load_poses`.
 
     Examples
     --------
@@ -73,7 +81,10 @@ def load(
         return load_solutions(path)
     if (system := _system(path, text)) is not None:
         return system
-    layout, table = find_table(read_grids(path), str(path), DH_LAYOUT, ANCHOR_LAYOUT)
+    grids = read_grids(path)
+    if not holds_table(grids, DH_LAYOUT, ANCHOR_LAYOUT) and holds_poses(grids):
+        return load_poses(path, degrees=degrees)
+    layout, table = find_table(grids, str(path), DH_LAYOUT, ANCHOR_LAYOUT)
     if layout is DH_LAYOUT:
         return _chain(dh_table(table, degrees, convention), Path(path).stem)
     return _platform(*anchor_points(table))

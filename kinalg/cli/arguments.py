@@ -50,7 +50,10 @@ def load_robot(args: argparse.Namespace) -> Any:
         from kinalg.loading import load
 
         options = {name: getattr(args, name) for name in ("base", "tip", "degrees", "convention")}
-        return load(args.robot, **options)
+        robot = load(args.robot, **options)
+        if hasattr(robot, "ndim"):
+            raise InvalidFile(f"{args.robot} holds poses; give a robot first, and then --poses.")
+        return robot
     from kinalg import catalog
 
     if args.base or args.tip or args.convention:

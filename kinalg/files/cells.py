@@ -26,22 +26,28 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("º˚∘", "°")
     | dict.fromkeys("×·⋅∗", "*")
     | dict.fromkeys("$\u200b\u200e\u200f\u2060\u00ad", "")
-    # Normalising would turn 10² into 102, and 1½ into 11/2.
-    | {digit: f"^{digit}" for digit in "⁰¹²³⁴⁵⁶⁷⁸⁹"}
     | {"’": "'"}
 )
+_SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         (r"\^\s*\{?\s*(\\circ|°)\s*\}?|\\(text)?degree", "°"),
         (r"\\[dt]?frac\s*\{([^{}]*)\}\s*\{([^{}]*)\}", r"((\1)/(\2))"),
+        (r"\\sqrt\s*\{([^{}]*)\}|√([\d.]+)", r"sqrt(\1\2)"),
+        (r"\\(times|cdot)", "*"),
+        (r"\\pm|\+/-", "±"),
         (r"\\(text\w*|math\w*|boldsymbol|var|left|right|[,;! ()])|[\\{}]", ""),
         ("α", "alpha"),
         ("θ", "theta"),
-        (r"π|pi\(\)", "pi"),
+        (r"π|pi\(\)|\b(np|numpy|math|sp|sympy)\.pi\b", "pi"),
+        (r"(?<=\d)\s*[*x]\s*10\^([-+]?\d+)", r"e\1"),
     )
 ]
-_VARIABLE = re.compile(r"(?<![a-z])(theta|th|q|d|variable|var)_?(\d+|i)?(\^?\*|\(t\))?(?![\w.])")
+_VARIABLE = re.compile(
+    r"(?<![a-z])(theta|th|phi|φ|q|d|variable|var)"
+    r"(_?\d+|_?i| [1-9]|\(\d+\)|\[\d+\])?(\^?\*|\(t\))?(?![\w.])"
+)
 _GROUPED_DIGITS = re.compile(r"(?<![\d.])\d{1,3}([ ']\d{3})+(?!\d)")
 _OPERATORS: dict[type, Any] = {
     ast.Add: operator.add,
@@ -63,7 +69,9 @@ class Quantity(NamedTuple):
 
 def plain(text: str) -> str:
     """Lower-case text with LaTeX, Greek letters and typographic signs spelled out."""
-    text = unicodedata.normalize("NFKC", text.translate(_SIGNS)).lower()
+    # Normalising alone would turn 10² into 102.
+    text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", text).translate(_SIGNS))
+    text = text.lower().replace("−", "-")
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
     return text.strip()
@@ -111,6 +119,21 @@ def parse_quantity(text: str) -> Quantity:
     if len(units) > 1 or variables > 1 or not unit_slope:
         raise ValueError(text)
     return Quantity(value, units.pop() if units else None, bool(variables))
+
+
+def parse_range(text: str) -> tuple[str, str]:
+    """The two ends of a range, as text. Raises `ValueError` if it is none.
+
+    >>> parse_range("±170°"), parse_range("[-1.5, pi]"), parse_range("−90 to 45")
+    (('-170°', '170°'), ('-1.5', 'pi'), ('-90', '45'))
+    """
+    text = plain(text[: MAX_CELL_CHARACTERS + 1])
+    if text.startswith("±"):
+        return f"-{text[1:].strip()}", text[1:].strip()
+    if re.fullmatch(r"[(\[].*[)\]]", text):
+        text = text[1:-1] if re.search(";|, ", text) else text[1:-1].replace(",", ";")
+    lower, upper = re.split(r"\s*(?:to|~|\.{2,3}|;|, |/(?=\s*\+))\s*", text)
+    return lower, upper
 
 
 def cell_text(value: Any) -> str:

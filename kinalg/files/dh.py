@@ -8,8 +8,16 @@ import numpy as np
 
 from kinalg.arrays import Array
 from kinalg.errors import InvalidFile, LimitExceeded, require_choice
-from kinalg.files.cells import plain
-from kinalg.files.measures import Measures, angles, lengths, noted_degrees, radians, read_measures
+from kinalg.files.cells import parse_range, plain
+from kinalg.files.measures import (
+    BLANK,
+    Measures,
+    angles,
+    lengths,
+    noted_degrees,
+    radians,
+    read_measures,
+)
 from kinalg.files.table import Layout, Table
 
 MAX_JOINTS = 1000
@@ -17,6 +25,8 @@ MAX_JOINTS = 1000
 _ROUNDED_RIGHT_ANGLE = 2e-3
 
 _INDEX = "(?:[ijkn]1?)?"
+#: A column of flags, in which 1 marks a prismatic joint.
+_SLIDES = "sigma[ij]?|(?:is)?prismatic"
 
 
 def _named(symbol: str, words: str) -> str:
@@ -36,14 +46,17 @@ DH_LAYOUT = Layout(
         "alpha": _named("alpha|alfa", "(?:link)?twist(?:angle)?"),
         "theta": _named("theta0?|th|teta|q", "(?:joint)?angle"),
         "offset": "(?:theta|joint|q)?offset",
-        "type": "(?:joint)?(?:types?|kind)|rp|sigma[ij]?",
+        "type": f"(?:joint)?(?:types?|kind)|rp|{_SLIDES}",
         "lower": _bound("lower|low|min|minimum", 1),
         "upper": _bound("upper|high|max|maximum", 2),
+        "range": "(?:q|theta|joint|motion|working)?(?:range(?:ofmotion)?|limits?|lim)",
+        "convention": "(?:dh)?convention",
         "label": "(?:joint|link|axis|frame)s?(?:names?|i|no|number)?|names?|[ij]",
     },
     required=[("a", "d", "alpha")],
     key="dh|joints|links",
-    suspicious="^(?!.*(vel|speed|acc|effort|torque|force)).*(theta|offset|limit|range)|^(base|tool)$",
+    suspicious="^(?!.*(vel|speed|acc|effort|torque|force)).*(theta|offset|limit|range)"
+    f"|^(base|tool|(beta|β){_INDEX}|(joint)?(direction|dir|sign|flip)|(is)?revolute|mdh|modified)$",
 )
 
 _KINDS = {
@@ -79,6 +92,7 @@ def dh_table(table: Table, degrees: bool | None = None, convention: str | None =
     """Interpret a table that has `DH_LAYOUT`."""
     if len(table.rows) > MAX_JOINTS:
         raise LimitExceeded(f"{table.source} has over {MAX_JOINTS} joints; give a shorter chain.")
+    table = _with_split_ranges(table)
     roles = ("a", "d", "alpha", "theta", "offset", "lower", "upper")
     a, d, alpha, theta, offset, lower, upper = read_measures(
         table, roles, optional=("d", *roles[3:]), variable=("d", "theta")
@@ -110,6 +124,25 @@ def dh_table(table: Table, degrees: bool | None = None, convention: str | None =
     )
 
 
+def _with_split_ranges(table: Table) -> Table:
+    """A column of ranges such as ±170° stands for the columns lower and upper."""
+    if "range" not in table.columns:
+        return table
+    if "lower" in table.columns or "upper" in table.columns:
+        raise table.fault(0, "range", "the limits are in other columns too; keep one form.")
+    parts: dict[str, list[str]] = {"lower": [], "upper": []}
+    for index, cell in enumerate(table.cells("range")):
+        try:
+            ends = ("", "") if cell in BLANK else parse_range(cell)
+        except ValueError:
+            complaint = f"{cell[:40]!r} is no range; give one such as ±170° or -90 to 45."
+            raise table.fault(index, "range", complaint) from None
+        for column, end in zip(parts.values(), ends):
+            column.append(end)
+    columns = table.columns | dict.fromkeys(parts, table.columns["range"])
+    return replace(table, columns=columns, parts=parts)
+
+
 def _kinds(table: Table, turns: Array, slides: Array) -> Array:
     """Each row's kind of joint, by its type, or by the cell that holds its variable."""
     kinds = []
@@ -136,8 +169,10 @@ def _stated_kind(table: Table, index: int, text: str, label: str) -> str | None:
     if "type" not in table.columns:
         # A column "joint" may hold the types in place of names.
         return next((kind for kind in "RP" if re.fullmatch(_KINDS[kind], label)), None)
-    if table.columns["type"].name.startswith("sigma"):
-        text = {"0": "r", "1": "p"}.get(text, text)
+    if re.fullmatch(_SLIDES, table.columns["type"].name):
+        text = {"0": "r", "false": "r", "no": "r", "1": "p", "true": "p", "yes": "p"}.get(
+            text, text
+        )
     for kind, words in _KINDS.items():
         if re.fullmatch(words, text):
             return kind
@@ -179,7 +214,9 @@ def _checked_limits(table: Table, limits: Array) -> Array:
 def _convention(table: Table, chosen: str | None, first_link_is_set: bool) -> str:
     """The convention that the caller, the notes or the header's indices give."""
     names = [table.columns[role].name for role in ("a", "alpha")]
-    told = {kind for kind in _CONVENTION_WORDS if _is_noted(kind, table.notes)}
+    cells = (f"convention: {plain(cell[:40])}" for cell in table.cells("convention") if cell)
+    notes = "\n".join([table.notes, *cells])
+    told = {kind for kind in _CONVENTION_WORDS if _is_noted(kind, notes)}
     if any(re.search("[ijkn]1", name) for name in names):
         told = {"modified"} if len(told) != 1 else told | {"modified"}
     if chosen is not None:

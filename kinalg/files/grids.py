@@ -20,6 +20,10 @@ MAX_LINE_CHARACTERS = 20_000
 MAX_SHEETS = 64
 _MAX_NOTES = 64
 _ZIP = b"PK\x03\x04"
+#: What NumPy prints: rows in brackets, and no commas.
+_PRINTED_ARRAY = re.compile(r"\s*+\[\[[-+.\de]*+ [-+.\de\s\[\]]*+")
+#: An object may be one record if it has so few members, and no list longer than a quaternion.
+_RECORD_FIELDS, _RECORD_LIST = 32, 4
 
 #: The number of a row as the user's editor shows it, and its cells.
 Row = tuple[int, list[str]]
@@ -42,7 +46,7 @@ class Grid:
     name: str = ""
     #: What parts the cells of a text file; empty for JSON and xlsx.
     delimiter: str = ""
-    #: The JSON keys of the lists that stand beside this table and are not part of it.
+    #: The JSON keys of the lists and numbers that stand beside this table and are not part of it.
     beside: tuple[str, ...] = ()
 
 
@@ -55,7 +59,9 @@ def read_grids(path: PathLike) -> list[Grid]:
         sheets = read_sheets(content, source)
         return [_listed(f"{source}, sheet {name!r}", rows, name) for name, rows in sheets.items()]
     text = decode(content, source)
-    if is_json(text, source):
+    if _PRINTED_ARRAY.fullmatch(text):
+        text = text.replace("[", " ").replace("]", " ")
+    elif is_json(text, source):
         grids = list(islice(_json_grids(parse_json(text, source), source, "", []), MAX_SHEETS + 1))
         if len(grids) > MAX_SHEETS:
             raise LimitExceeded(f"{source} holds over {MAX_SHEETS} tables; keep one.")
@@ -152,8 +158,13 @@ def _json_grids(value: Any, source: str, name: str, notes: list[Row]) -> Iterato
     value = dict(map(_spelled_out, value.items()))
     header = value.pop("columns", None)
     nests = {key: item for key, item in value.items() if not _is_scalar(item)}
-    remarks = [(0, [f"// {key}: {item}"]) for key, item in value.items() if key not in nests]
+    settings = {key: item for key, item in value.items() if key not in nests}
+    if isinstance(units := value.get("units"), dict):
+        settings |= {f"{key} unit": unit for key, unit in units.items()}
+    remarks = [(0, [f"// {key}: {item}"]) for key, item in settings.items()]
     notes = (notes + remarks)[-_MAX_NOTES:]
+    if not name and 1 < len(value) <= _RECORD_FIELDS and all(map(_is_field, value.values())):
+        yield _listed(where, notes + _json_rows([value], where), name)
     by_length: dict[int, dict[str, Any]] = {}
     for key, item in nests.items():
         if isinstance(item, list) and not any(isinstance(entry, dict) for entry in item):
@@ -165,7 +176,8 @@ def _json_grids(value: Any, source: str, name: str, notes: list[Row]) -> Iterato
         if len(columns) > 1:
             records = [dict(zip(columns, entries)) for entries in zip(*columns.values())]
             grid = _listed(where, notes + _json_rows(records, where), name)
-            yield replace(grid, beside=tuple(key for key in nests if key not in columns))
+            numbers = [key for key, item in settings.items() if type(item) in (int, float) and item]
+            yield replace(grid, beside=(*(key for key in nests if key not in columns), *numbers))
 
 
 def _spelled_out(entry: tuple[str, Any]) -> tuple[str, Any]:
@@ -178,6 +190,12 @@ def _spelled_out(entry: tuple[str, Any]) -> tuple[str, Any]:
 
 def _is_scalar(value: Any) -> bool:
     return not isinstance(value, list | dict)
+
+
+def _is_field(value: Any) -> bool:
+    """Whether a value could be part of one record, such as a pose's position."""
+    parts = list(value.values()) if isinstance(value, dict) else value
+    return _is_scalar(value) or len(parts) <= _RECORD_LIST and all(map(_is_scalar, parts))
 
 
 def _json_rows(items: list[Any], source: str) -> list[Row]:

@@ -1,6 +1,9 @@
 """Reading lists of poses, points and leg lengths."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +11,10 @@ import numpy as np
 from kinalg.arrays import Array
 from kinalg.errors import InvalidFile, require_choice
 from kinalg.files.cells import METRES
-from kinalg.files.grids import read_grids
+from kinalg.files.grids import Grid, read_grids
 from kinalg.files.measures import length_unit, lengths, radians, read_measures
 from kinalg.files.storage import PathLike
-from kinalg.files.table import Layout, Table, find_table
+from kinalg.files.table import MAX_TITLE_ROWS, Layout, Table, find_table, holds_table
 
 _POSITION = "(?:position|pos|translation|point|target|p|t)"
 _XYZ = {
@@ -19,17 +22,22 @@ _XYZ = {
     for index, axis in enumerate("xyz", 1)
 }
 _RPY = ("roll", "pitch", "yaw")
+_TURN = "(?:q|quat|quaternion|orientation|rotation)"
 _QUATERNION = ("qw", "qx", "qy", "qz")
 _ROTATION = tuple(f"r{row}{column}" for row in "123" for column in "123")
 _UPPER_ROWS = (*_ROTATION[:3], "x", *_ROTATION[3:6], "y", *_ROTATION[6:], "z")
 _LAST_ROW = ("r41", "r42", "r43", "r44")
+_LAST_ROW_TEXT = r"(-?0[.,]?0*(e\+0+)? ){3}1[.,]?0*(e\+0+)?"
 _MATRIX_ROW = ("column 1", "column 2", "column 3", "column 4")
 
 
 def _pose_names() -> dict[str, str]:
     names = dict(_XYZ)
     names |= {role: f"(?:rpy|orientation)?{role}|{i}rpy" for i, role in enumerate(_RPY, 1)}
-    names |= {role: f"(?:q|quat|quaternion|orientation){role[1]}" for role in _QUATERNION}
+    for index, role in enumerate(_QUATERNION):
+        # A list of four must name its order, as programs differ in it.
+        listed = f"{index + 1}{_TURN}?wxyz|{index or 4}{_TURN}?xyzw"
+        names[role] = f"{_TURN}{role[1]}|{listed}"
     names |= {role: f"{role}|{i}(?:r|rotation)" for i, role in enumerate(_ROTATION, 1)}
     for index, role in enumerate(_UPPER_ROWS + _LAST_ROW):
         entry = f"[tmah]{index // 4 + 1}{index % 4 + 1}|{index + 1}(?:pose|matrix)"
@@ -38,12 +46,12 @@ def _pose_names() -> dict[str, str]:
 
 
 POSE_LAYOUT = Layout(
-    wanted="poses with the columns x, y, z and either roll, pitch, yaw or qw, qx, qy, qz, "
-    "or 4x4 matrices",
+    wanted="poses with the columns x, y, z and either roll, pitch, yaw or qw, qx, qy, qz "
+    "(in JSON also a list named wxyz or xyzw), or 4x4 matrices",
     names=_pose_names(),
     required=[(*"xyz", *_RPY), (*"xyz", *_QUATERNION), _UPPER_ROWS],
     bare={4: _MATRIX_ROW, 6: (*"xyz", *_RPY), 12: _UPPER_ROWS, 16: _UPPER_ROWS + _LAST_ROW},
-    key="poses?",
+    key="poses?|matrix",
 )
 PLANAR_POSE_LAYOUT = Layout(
     wanted="planar poses with the columns x, y, angle",
@@ -67,6 +75,14 @@ class PoseRows(NamedTuple):
 
 def _read(path: PathLike, layout: Layout) -> Table:
     return find_table(read_grids(path), str(path), layout)[1]
+
+
+def holds_poses(grids: list[Grid]) -> bool:
+    """Whether a file shows itself to hold poses. Six bare numbers could be anchor points too."""
+    rows = (cells for grid in grids for _, cells in islice(grid.rows(), MAX_TITLE_ROWS))
+    has_last_row = any(re.fullmatch(_LAST_ROW_TEXT, " ".join(cells)) for cells in rows)
+    widths = (4, 12, 16) if has_last_row else (12, 16)
+    return holds_table(grids, replace(POSE_LAYOUT, bare={n: POSE_LAYOUT.bare[n] for n in widths}))
 
 
 def read_poses(path: PathLike, degrees: bool | None = None) -> PoseRows:

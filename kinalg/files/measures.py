@@ -17,7 +17,7 @@ _LARGEST_RADIANS = 4 * math.pi
 _ASK_FOR_UNIT = (
     "write deg or rad in the header, or pass degrees=True or degrees=False (--degrees, --radians)."
 )
-_BLANK = ("", "-", "–", "—", "−")
+BLANK = ("", "-", "–", "—", "−")
 _THOUSANDS = r"(?<![\d.,])[1-9]\d{0,2}(?:%s\d{3})+(?!\d)"
 
 
@@ -69,8 +69,8 @@ def _measures(
         return Measures(role, values, np.full(len(cells), ""), np.zeros(len(cells), bool))
     quantities = []
     for index, cell in enumerate(cells):
-        if optional and (cell in _BLANK or re.fullmatch("(?i)[-+−]?(inf(inity)?|∞)", cell)):
-            if cell not in _BLANK and variable:
+        if optional and (cell in BLANK or re.fullmatch("(?i)[-+−]?(inf(inity)?|∞)", cell)):
+            if cell not in BLANK and variable:
                 raise table.fault(index, role, f"{cell!r} is not finite; give a number.")
             quantities.append(Quantity(math.nan))
             continue
@@ -159,7 +159,7 @@ def angles(table: Table, columns: Sequence[Measures], degrees: bool | None) -> t
     A cell's own unit counts first, then its header's, ``degrees``, a note beside the table,
     and the one unit that the other angles show.
     """
-    if degrees not in (None, True, False):
+    if not isinstance(degrees, int | np.bool_ | None):
         raise InvalidInput(f"degrees={degrees!r} must be True, False or None.")
     values = np.column_stack([column.values for column in columns])
     units = np.column_stack([_units(table, c, ("deg", "rad"), "an angle") for c in columns])

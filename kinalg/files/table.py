@@ -2,7 +2,8 @@
 
 import difflib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
@@ -50,9 +51,13 @@ class Table:
     rows: list[Row]
     #: The lines above and below, as `plain` text.
     notes: str
+    #: By role, the text of columns that share their cells with another.
+    parts: Mapping[str, list[str]] = field(default_factory=dict)
 
     def cells(self, role: str) -> list[str]:
         """The text of a column; all blank if the table has none."""
+        if role in self.parts:
+            return self.parts[role]
         if role not in self.columns:
             return [""] * len(self.rows)
         at = self.columns[role].position
@@ -68,7 +73,7 @@ class Table:
 
 def find_table(grids: list[Grid], source: str, *layouts: Layout) -> tuple[Layout, Table]:
     """The one table among ``grids`` that has one of ``layouts``."""
-    heads = [(grid, list(islice(grid.rows(), MAX_TITLE_ROWS))) for grid in grids]
+    heads = _heads(grids)
     for locate, build in ((_header_row, _headed_table), (_first_bare_row, _bare_table)):
         found = [
             (grid, layout, start)
@@ -77,13 +82,45 @@ def find_table(grids: list[Grid], source: str, *layouts: Layout) -> tuple[Layout
             if (start := locate(head, layout)) is not None
         ]
         if found:
-            named = [f for f in found if f[0].name and re.fullmatch(f[1].key, f[0].name.lower())]
-            (grid, layout, start), *others = named or found
-            if any(other[0] is not grid for other in others) and not grid.delimiter:
-                places = "; ".join(f[0].source for f in found[:5])
-                raise InvalidFile(f"several tables fit ({places}); keep one in the file.")
-            return layout, build(grid, layout, start)
+            return _chosen(found, build)
     raise _no_table(heads, source, layouts)
+
+
+def _chosen(
+    found: list[tuple[Grid, Layout, int]], build: Callable[[Grid, Layout, int], Table]
+) -> tuple[Layout, Table]:
+    named = [f for f in found if f[0].name and re.fullmatch(f[1].key, f[0].name.lower())]
+    (grid, layout, start), *others = named or found
+    if any(other[0] is not grid for other in others) and not grid.delimiter:
+        places = "; ".join(f[0].source for f in found[:5])
+        raise InvalidFile(f"several tables fit ({places}); keep one in the file.")
+    try:
+        return layout, build(grid, layout, start)
+    except InvalidFile:
+        # In aligned columns, a minus sign may take the place of one of two spaces.
+        for other in others if grid.delimiter == "  " else ():
+            with suppress(InvalidFile):
+                return other[1], build(*other)
+        raise
+
+
+def holds_table(grids: list[Grid], *layouts: Layout) -> bool:
+    """Whether `find_table` would find a table, sound or not."""
+    return any(
+        locate(head, layout) is not None
+        for _, head in _heads(grids)
+        for layout in layouts
+        for locate in (_header_row, _first_bare_row)
+    )
+
+
+def _heads(grids: list[Grid]) -> list[tuple[Grid, list[Row]]]:
+    return [(grid, list(islice(grid.rows(), MAX_TITLE_ROWS))) for grid in grids]
+
+
+def _place(source: str, row: int) -> str:
+    """The keys of JSON make a header with no row of its own."""
+    return f"{source}, row {row}" if row else source
 
 
 def _role(name: str, layout: Layout) -> str | None:
@@ -136,7 +173,7 @@ def _headed_table(grid: Grid, layout: Layout, start: int) -> Table:
         del body[0]
     columns: dict[str, Column] = {}
     for position, (heading, (name, units)) in enumerate(zip(header, headings)):
-        place = f"{grid.source}, row {number}, column {position + 1}"
+        place = f"{_place(grid.source, number)}, column {position + 1}"
         role = _role(name, layout)
         if role in columns and role != "label":
             raise InvalidFile(
@@ -154,9 +191,8 @@ def _headed_table(grid: Grid, layout: Layout, start: int) -> Table:
 def _refuse_stray_lists(grid: Grid, layout: Layout, columns: dict[str, Column]) -> None:
     for key in grid.beside:
         name = parse_heading(key)[0]
-        if _role(name, layout) not in (None, "label", *columns) or re.search(
-            layout.suspicious, name
-        ):
+        role = _role(name, layout)
+        if role not in (None, "label", *columns) or not role and re.search(layout.suspicious, name):
             raise InvalidFile(
                 f"{grid.source}: {key[:40]!r} is no column of the table and would be lost; "
                 "give it an entry for each row, or remove it."
@@ -234,6 +270,6 @@ def _no_table(
         wanted = ", or ".join(layout.wanted for layout in layouts)
         return InvalidFile(f"{source} has no table that kinalg knows; give {wanted}.")
     return InvalidFile(
-        f"{place}, row {number}: the header has no column {', '.join(missing)}; "
+        f"{_place(place, number)}: the header has no column {', '.join(missing)}; "
         f"give {layout.wanted}."
     )

@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 #: In order of preference.
 _CODE_PAGES = ("cp1252", "cp1253", "mac_roman", "cp437", "cp932", "gbk", "cp949", "cp950")
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{1,40}encoding=["']([\w-]{1,20})""")
@@ -47,6 +48,8 @@ def decode(content: bytes, source: str) -> str:
     >>> decode("α;90°".encode("cp1253"), "table.csv")
     'α;90°'
     """
+    if content.startswith(_OLD_OFFICE):
+        raise InvalidFile(f"{source} is an old or encrypted workbook; save it as xlsx or CSV.")
     encoding = _marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")

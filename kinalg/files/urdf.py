@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, ParseError
 
@@ -16,6 +17,8 @@ MAX_XML_DEPTH = 64
 _SERVED = ("revolute", "continuous", "prismatic", "fixed")
 #: ROS-Industrial's name for the tool frame. It settles a tie between tips.
 _TOOL_FRAME = "tool0"
+#: An error lists so many links.
+_LISTED = 30
 
 Vector = tuple[float, ...]
 
@@ -85,10 +88,11 @@ class Urdf:
         return (roots or self.links)[0]
 
     def _best_tip(self, base: str) -> str:
-        """The end of the chain with the most joints, passing no mimic or free joint."""
+        """The end of the chain with the most joints, passing no mimic, free or finger joint."""
         children: dict[str, list[UrdfJoint]] = {}
+        fingers = self._fingers()
         for joint in self.carrier.values():
-            if joint.mimics is None and joint.kind in _SERVED:
+            if joint.mimics is None and joint.kind in _SERVED and joint.name not in fingers:
                 children.setdefault(joint.parent, []).append(joint)
         joint_counts, waiting = {}, [(base, 0)]
         while waiting:
@@ -101,10 +105,29 @@ class Urdf:
         tips = sorted(link for link, count in joint_counts.items() if count == most)
         if len(tips) > 1 and _TOOL_FRAME not in tips:
             raise AmbiguousChain(
-                f"{self.source} has {len(tips)} possible tips ({_listed(tips)}); "
-                "choose one with tip=."
+                f"{self.source} has {len(tips)} possible tips ({_listed(tips)}), which part at "
+                f"{self._fork(tips[:_LISTED], base)}; choose a link with tip= (--tip)."
             )
         return tips[0] if len(tips) == 1 else _TOOL_FRAME
+
+    def _fingers(self) -> set[str]:
+        """The joints that work a gripper: each ends a chain, and one beside it mimics it."""
+        joints = self.carrier.values()
+        followed = {(joint.mimics, joint.parent) for joint in joints}
+        carrying: set[str] = set()
+        for joint in joints:
+            link = joint.parent if joint.kind != "fixed" and joint.mimics is None else None
+            while link in self.carrier and link not in carrying:
+                carrying.add(link)
+                link = self.carrier[link].parent
+        return {
+            j.name for j in joints if (j.name, j.parent) in followed and j.child not in carrying
+        }
+
+    def _fork(self, tips: list[str], base: str) -> str:
+        """The last link on the way to all of ``tips``."""
+        ways = ([joint.child for joint in reversed(self._to_root(tip))] for tip in tips)
+        return [base, *(links[0] for links in zip(*ways) if len(set(links)) == 1)][-1]
 
     def _check(self, path: JointPath, base: str, tip: str) -> None:
         moving = [joint for joint, _ in path if joint.kind != "fixed"]
@@ -112,6 +135,7 @@ class Urdf:
             raise InvalidFile(
                 f"{self.source} has no moving joint from {base!r} to {tip!r}; choose other links."
             )
+        names = Counter(joint.name for joint in moving)
         for joint in moving:
             where = f"{self.source}: joint {joint.name!r}"
             if joint.kind not in _SERVED:
@@ -121,14 +145,17 @@ class Urdf:
                     f"{where} mimics {joint.mimics!r}, and coupled joints are not served; "
                     f"stop before it with tip={joint.parent!r}."
                 )
-            if not any(joint.axis):
-                raise InvalidFile(f"{where} moves about the axis 0 0 0; give it a direction.")
+            if not 1e-100 < math.hypot(*joint.axis) < 1e100:
+                axis = " ".join(f"{x:g}" for x in joint.axis)
+                raise InvalidFile(f"{where} moves about the axis {axis}; give a unit vector.")
+            if names[joint.name] > 1:
+                raise InvalidFile(f"{where} shares its name with another joint; rename one.")
             if joint.limits[0] > joint.limits[1]:
                 raise InvalidFile(f"{where} has its lower limit above its upper; swap them.")
 
 
 def _listed(names: tuple[str, ...] | list[str]) -> str:
-    return ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+    return ", ".join(names[:_LISTED]) + (", ..." if len(names) > _LISTED else "")
 
 
 def read_urdf(path: PathLike) -> Urdf:
@@ -156,7 +183,7 @@ def _parse(path: PathLike) -> Element:
     text = decode(read_bytes(path, MAX_URDF_BYTES), str(path))
     expand = InvalidFile(f"{path} is a xacro file; expand it first: xacro {path} > robot.urdf")
     try:
-        robot = ElementTree.fromstring(text.lstrip())
+        robot = ElementTree.fromstring(_with_prefixes_declared(text.lstrip()))
     except DefusedXmlException:
         raise InvalidFile(f"{path} declares XML entities; remove its DOCTYPE.") from None
     except (ParseError, LookupError, ValueError) as error:
@@ -172,6 +199,14 @@ def _parse(path: PathLike) -> Element:
     if robot.tag.rpartition("}")[2] != "robot":
         raise InvalidFile(f"{path} starts with <{robot.tag}>; a URDF starts with <robot>.")
     return robot
+
+
+def _with_prefixes_declared(text: str) -> str:
+    """ROS takes Gazebo's tags such as <sensor:camera> without a declaration of their prefix."""
+    used = set(re.findall(r"<([A-Za-z]\w{0,40}):", text)) - {"xml", "xmlns"}
+    missing = sorted(used.difference(re.findall(r"xmlns:(\w+)", text)))[:_LISTED]
+    declarations = "".join(f' xmlns:{prefix}="{prefix}"' for prefix in missing)
+    return re.sub(r"<robot(?=[\s>])", f"<robot{declarations}", text, count=_LISTED)
 
 
 def _refuse_deep_nesting(robot: Element, path: PathLike) -> None:
@@ -207,6 +242,8 @@ def _joint(element: Element, where: str, links: set[str]) -> UrdfJoint:
     kind = element.get("type", "")
     if kind not in (*_SERVED, "floating", "planar", "spherical"):
         raise InvalidFile(f"{where} has the type {kind!r}; use one of {', '.join(_SERVED)}.")
+    if attribute("origin", "quat_xyzw") is not None:
+        raise InvalidFile(f"{where} gives its origin by quat_xyzw; give it by rpy.")
     limits = (-math.inf, math.inf)
     bounded = attribute("limit", "lower") or attribute("limit", "upper")
     if kind in ("revolute", "prismatic") and bounded:

@@ -51,6 +51,9 @@ SPELLINGS = {
         2 & 1760 & $-30.25$ & $45^\circ$ & $\theta_{2} + 90^{\circ}$ \\
         3 & 0 & $d_3 + 250$ & 0 & 0 \\ \hline
         \end{tabular}""",
+    "typeset numbers": "a;d;α;θ\n1.205×10²;0;-np.pi/2;φ1\n1.76 x 10^3;-3025·10⁻²;math.pi/4;"
+    "q(2)+pi/2\n0;d 3 + 125√4;0;0\n",
+    "flags for slides": CLEAN.replace("type", "prismatic").replace(",R", ",0").replace(",P", ",1"),
     "json columns": json.dumps(
         {"Joints": " R R P ", "a": [120.5, 1760, 0], "d": [0, -30.25, 250], "degrees": True}
         | {"alpha": [-90, 45, 0], "theta": [0, 90, 0], "pose": np.eye(4).tolist()}
@@ -185,6 +188,13 @@ def test_a_convention_that_contradicts_the_file_is_refused(load):
         ('{"a": [1], "d": [0], "alpha": [0], "theta": [0, 1]}', "'theta' is no column"),
         ('{"a": [1], "d": [0], "alpha": [0], "joints": "RP"}', "'joint types' is no column"),
         ('{"dh": [{"a": 1, "d": 0, "alpha": 0}], "tool": [0, 0, 1]}', "'tool' is no column"),
+        ('{"a": [1], "d": [0], "alpha": [0], "theta": 30}', "'theta' is no column"),
+        ('{"a": [1, 2], "d": [0], "alpha": [0, 0]}', "arm.txt: the header has no column d"),
+        ("a,d,alpha,direction\n1,0,0,-1", "'direction' is not understood"),
+        ("a,d,alpha,β\n1,0,0,1", "'β' is not understood"),
+        ("a,d,alpha,range\n1,0,0,340°", r"row 2, column 4 \(range\): '340°' is no range"),
+        ("a,d,alpha,range\n1,0,0,±x", r"row 2, column 4 \(range\)"),
+        ("a,d,alpha,range,max\n1,0,0,±9°,9°", "keep one form"),
         (CLEAN.replace("1760", "#REF!"), "row 3, column 1"),
         (CLEAN.replace("1760", "2024-03-01"), "row 3, column 1"),
         (CLEAN.replace("1760", "__import__('os')"), "row 3, column 1"),
@@ -233,3 +243,23 @@ def test_a_table_loads_no_heavy_library(tmp_path):
     code = f"import sys, kinalg; kinalg.load('arm.csv'); print({heavy} & set(sys.modules))"
     run = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
     assert run.stdout.strip() == "set()", run.stderr
+
+
+@pytest.mark.parametrize(
+    "cell", ["±90°", "+/- 90", "−90 to 90", "-90°~+90°", "[-90, 90]", "(-90,90)", "-pi/2 … pi/2"]
+)
+def test_limits_as_a_range(load, cell):
+    arm = load(f"a\td\talpha\tJoint range (deg)\n1\t0\t0\t{cell}\n1\t0\t0\t–\n")
+    np.testing.assert_allclose(arm.limits, [[-np.pi / 2, np.pi / 2], [-np.inf, np.inf]])
+
+
+def test_the_convention_and_the_unit_may_stand_among_the_data(load):
+    expected = ka.Chain.from_dh([1], [2], [3], convention="modified", degrees=True)
+    assert_same(load("a,d,alpha,convention\n1,2,3°,Modified\n"), expected)
+    settings = {"units": {"length": "mm", "angle": "deg"}, "convention": "modified"}
+    assert_same(load(json.dumps(settings | {"dh": [{"a": 1, "d": 2, "alpha": 3}]})), expected)
+
+
+def test_an_old_workbook_is_told_from_text(load):
+    with pytest.raises(InvalidFile, match="save it as xlsx"):
+        load("\xd0\xcf\x11\xe0" + "\0" * 600, "latin-1")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import kinalg as ka
+from kinalg.cli.main import main
 from kinalg.errors import InvalidFile
 from kinalg.files.anchors import ANCHOR_LAYOUT, anchor_points
 from kinalg.files.grids import read_grids
@@ -53,6 +54,38 @@ def lines(rows, delimiter=","):
 )
 def test_every_form_gives_the_same_poses(saved, content):
     np.testing.assert_allclose(load_poses(saved(content)), POSES, atol=1e-15)
+    np.testing.assert_allclose(ka.load(saved(content)), POSES, atol=1e-15)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        {"position": [1, 2, 3], "quaternion_wxyz": [0.8, 0.6, 0, 0]},
+        [{"xyz": [1, 2, 3], "xyzw": [0.6, 0, 0, 0.8]}],
+        {"position": {"x": 1, "y": 2, "z": 3}, "orientation": {"x": 0.6, "y": 0, "z": 0, "w": 0.8}},
+        {"x": 1, "y": 2, "z": 3, "roll": 2 * np.arctan(0.75), "pitch": 0, "yaw": 0, "unit": "rad"},
+        "q1,q2,x,y,z,qw,qx,qy,qz\n5,6,1,2,3,0.8,0.6,0,0\n",
+        str(from_quaternion([1, 2, 3], [0.8, 0.6, 0, 0])),
+    ],
+    ids=range(6),
+)
+def test_one_pose(saved, content):
+    expected = [from_quaternion([1, 2, 3], [0.8, 0.6, 0, 0])]
+    np.testing.assert_allclose(ka.load(saved(content)), expected, atol=1e-15)
+
+
+def test_the_pose_that_a_command_prints_is_read_back(saved, capsys):
+    main(["fk", "ur5e", "1", "2", "3", "4", "5", "6", "--json"])
+    path = saved(capsys.readouterr().out)
+    np.testing.assert_array_equal(ka.load(path), [ka.catalog.get("ur5e").fk(range(1, 7))])
+    assert main(["fk", str(path), "0"]) == 2
+    assert "holds poses" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("width", [4, 6])
+def test_bare_numbers_that_could_be_a_mechanism_are_not_taken_for_poses(saved, width):
+    with pytest.raises(InvalidFile, match="a DH table"):
+        ka.load(saved(lines(ANCHORS[:, :width])), degrees=False)
 
 
 def test_quaternions_are_read_by_their_names(saved):
@@ -65,6 +98,7 @@ def test_quaternions_are_read_by_their_names(saved):
     [
         ("x,y,z,roll,pitch,yaw\n1,2,3,0,0,90\n", "row 2, column 6 .*degrees=True"),
         ("x,y,z,qw,qx,qy,qz\n0,0,0,1,0,0,0\n1,2,3,2,0,0,0\n", "row 3: the quaternion has length 2"),
+        ([{"position": [1, 2, 3], "quaternion": [1, 0, 0, 0]}], "wxyz or xyzw"),
         ("1,2,3,1,0,0,0\n", "qw, qx, qy, qz"),
         ("z,y,x,A,B,C\n1,2,3,0,0,0\n", "no column roll, pitch, yaw"),
         ("u,v,w,A,B,C\n1,2,3,0,0,0\n", "no table"),

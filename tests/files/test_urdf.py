@@ -144,6 +144,9 @@ def test_the_tool_frame_settles_a_tie(load):
         (robot(joint("j", "a", "b", kind="hinge")), "type 'hinge'"),
         (robot(joint("j", "a", "b", '<axis xyz="0 0 0"/>')), "axis 0 0 0"),
         (robot(joint("j", "a", "b", '<limit lower="1" upper="-1"/>')), "swap them"),
+        (robot(joint("j", "a", "b", '<axis xyz="0 0 1e-200"/>')), "unit vector"),
+        (robot(joint("j", "a", "b", '<origin quat_xyzw="0 0 1 0"/>')), "give it by rpy"),
+        (robot(joint("j", "a", "b"), joint("j", "b", "c")), "shares its name"),
         (ARM.replace("1 2 3", "1 nan 3"), "give 3 numbers"),
         (ARM.replace("1 2 3", "1,5 2 3"), "give 3 numbers"),
     ],
@@ -178,3 +181,25 @@ def test_limits_of_size(load):
         load(ARM + " " * 2**24)
     with pytest.raises(LimitExceeded, match="nested"):
         load(robot("<g>" * 100_000 + "</g>" * 100_000))
+
+
+def test_gazebo_tags_need_no_declared_prefix(load):
+    assert load(ARM.replace("</robot>", "<gazebo><sensor:camera/></gazebo></robot>")).dof == 2
+
+
+def test_the_default_chain_leaves_out_a_finger_and_keeps_a_parallelogram(load):
+    follower = joint("m", "b", "tool0", '<mimic joint="k"/>')
+    gripper = robot(joint("j", "a", "b"), joint("k", "b", "c"), follower)
+    assert load(gripper).joint_names == ("j",)
+    assert load(gripper, tip="c").joint_names == ("j", "k")
+    follower = joint("m", "a", "tool0", '<mimic joint="j"/>')
+    assert load(robot(joint("j", "a", "b"), joint("k", "b", "c"), follower)).dof == 2
+
+
+def test_equal_tips_name_the_link_at_which_they_part(load):
+    with pytest.raises(AmbiguousChain, match="part at b;"):
+        load(
+            robot(joint("j", "a", "b"), joint("k", "b", "c"), joint("m", "b", "tool0")).replace(
+                "tool0", "e"
+            )
+        )

@@ -1,0 +1,30 @@
+import os
+import stat
+
+import pytest
+
+from kinalg.errors import InvalidFile
+from kinalg.files.storage import write_atomically
+
+
+def test_a_replaced_file_keeps_its_permissions(tmp_path):
+    path = tmp_path / ("long" * 60)
+    path.write_text("old")
+    path.chmod(0o600)
+    write_atomically(path, "new")
+    assert (path.read_text(), stat.S_IMODE(path.stat().st_mode)) == ("new", 0o600)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reader:
+        write_atomically(pipe, "text")
+        assert reader.read() == "text"
+    assert pipe.is_fifo()
+
+
+def test_what_is_no_file_is_refused(tmp_path):
+    for path in (tmp_path, tmp_path / "absent" / "file", tmp_path / "a\0b", None):
+        with pytest.raises(InvalidFile):
+            write_atomically(path, "text")
