@@ -85,7 +85,7 @@ class Typesetter:
                 head = _array(grid, label)
                 break
         else:
-            apart = [place for place, entry in places.items() if entry != 0]
+            apart = [place for place, entry in places.items() if entry not in (0, 0.0)]
             size = rf"{len(rows)} \times {len(rows[0])}"
             head = rf"\[ {name} \text{{ is }} {size} \text{{, and zero but for these entries.}} \]"
         entries = self.formulas((f"{names[place]} =", places[place], "") for place in apart)

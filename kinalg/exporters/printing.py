@@ -30,7 +30,7 @@ def rational_text(number: sp.Rational, bar: str = "/") -> str:
 def double_text(number: sp.Expr) -> str:
     """The shortest decimal that gives the nearest double."""
     value = float(sp.N(number, 30))
-    if not math.isfinite(value) or (value == 0 and number != 0):
+    if not math.isfinite(value) or (value == 0 and not number.is_zero):
         raise LimitExceeded(
             f"the number {sp.N(number, 5)} is outside double precision; scale the equations."
         )

@@ -156,6 +156,6 @@ def msolve(subject: Subject) -> str:
             f"msolve takes no parameters, and there are {shortened(commas(subject.parameters))}; "
             "give them values with subs()."
         )
-    ring = _Ring(subject, MSOLVE, "msolve")
+    ring = _Ring(subject.as_list(), MSOLVE, "msolve")
     polynomials = ",\n".join(text.replace(" ", "") for text in ring.polynomials())
     return text_of([",".join(ring.names.chosen), str(subject.modulus or 0), polynomials])

@@ -119,7 +119,7 @@ def _polynomials(
     subject: Subject, naming: Naming, language: str, coefficient: Callable[[sp.Expr], str]
 ) -> tuple[Names, list[str]]:
     subject.require_no_modulus(language)
-    names = Names(subject.polynomial()[0], naming)
+    names = Names(subject.as_list().polynomial()[0], naming)
     subject, terms = names.subject.polynomial()
     return names, [polynomial_text(t, subject.variables, coefficient) for t in terms]
 

@@ -98,6 +98,10 @@ class Subject:
             )
         return _of_system(system, self.name), system.terms()
 
+    def as_list(self) -> Subject:
+        """The entries one after another, as a solver takes them."""
+        return replace(self, shape=(len(self.entries),))
+
     def require_no_modulus(self, language: str) -> None:
         if self.modulus:
             raise Unsupported(
@@ -114,6 +118,9 @@ def as_subject(thing: Any, variables: Any, name: str | None) -> Subject:
         return _of_ideal(thing, variables, name)
     if hasattr(thing, "definitions") and hasattr(thing, "results"):
         return _of_steps(thing, variables, name)
+    if isinstance(thing, sp.Equality) and thing.lhs.is_Matrix:
+        differences = _flattened(thing.lhs - thing.rhs)[0]
+        return replace(as_subject(differences, variables, name), are_equations=True)
     items, shape = _flattened(thing)
     if not items:
         raise InvalidInput("there is nothing to export; give at least one expression.")
@@ -123,7 +130,7 @@ def as_subject(thing: Any, variables: Any, name: str | None) -> Subject:
     entries = tuple(_entry(item, known) for item in items)
     used = sorted(set().union(*(entry.free_symbols for entry in entries)), key=_natural_order)
     if variables is None:
-        chosen = tuple(thing.gens if _is_plain_poly(thing) else used)
+        chosen = tuple(thing.gens if _has_plain_generators(thing) else used)
     else:
         by_name = {symbol.name: symbol for symbol in used}
         chosen = tuple(s if s in used else by_name.get(s.name, s) for s in given)
@@ -135,6 +142,7 @@ def as_subject(thing: Any, variables: Any, name: str | None) -> Subject:
         variables=chosen,
         parameters=tuple(symbol for symbol in used if symbol not in chosen),
         are_equations=len(shape) < 2 and any(map(_is_equation, items)),
+        modulus=_modulus([thing, *items]),
         name=name,
     )
 
@@ -204,7 +212,7 @@ def _entry(item: Any, known: Sequence[sp.Symbol]) -> sp.Expr:
             raise
         raise InvalidInput(
             f"cannot export {shortened(repr(item))}; give an expression, a list or matrix of "
-            "them, a PolynomialSystem or an Ideal."
+            "them, a PolynomialSystem or an Ideal, such as arm.fk(symbols) or arm.ideal(pose)."
         ) from None
     if isinstance(item, sp.Equality):
         entry = item.lhs - item.rhs
@@ -214,8 +222,17 @@ def _entry(item: Any, known: Sequence[sp.Symbol]) -> sp.Expr:
     return entry.xreplace({element: sp.Symbol(str(element)) for element in elements})
 
 
-def _is_plain_poly(thing: Any) -> bool:
-    return isinstance(thing, sp.Poly) and all(g.is_Symbol for g in thing.gens)
+def _has_plain_generators(thing: Any) -> bool:
+    return isinstance(thing, sp.Poly | sp.GroebnerBasis) and all(g.is_Symbol for g in thing.gens)
+
+
+def _modulus(things: Iterable[Any]) -> int | None:
+    """The characteristic that sympy's polynomials carry, and their expressions do not."""
+    polynomials = (thing for thing in things if isinstance(thing, sp.Poly | sp.GroebnerBasis))
+    moduli = sorted({int(p.domain.mod) for p in polynomials if p.domain.is_FiniteField})
+    if len(moduli) > 1:
+        raise InvalidInput(f"the polynomials have the moduli {moduli}; export them one by one.")
+    return moduli[0] if moduli else None
 
 
 def _is_equation(item: Any) -> bool:

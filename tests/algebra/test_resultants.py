@@ -126,3 +126,8 @@ def test_size_and_time_are_limited():
     equations = [dense([x, y, z], 4, random.Random(k)) for k in range(3)]
     with pytest.raises(TimedOut):
         ka.resultant(equations, [x, y], "macaulay", timeout=1e-3)
+
+
+def test_equations_may_be_a_column():
+    u, v = sp.symbols("u v")
+    assert ka.resultant(sp.Matrix([u**2 - 1, u - v]), u).polynomial == v**2 - 1

@@ -190,3 +190,19 @@ def test_a_name_changes_the_text_only_as_a_name(format, awkward):
 def test_what_a_program_cannot_hold_is_refused(thing, format, message):
     with pytest.raises(Unsupported, match=message):
         ka.export(thing, format, variables="x")
+
+
+def test_sympys_polynomials_keep_their_modulus_and_their_order():
+    u, v = sp.symbols("u v")
+    basis = sp.groebner([u * v - 1, u - v], v, u, modulus=7)
+    assert ka.export(basis, "msolve").startswith("v,u\n7\n")
+    assert ka.export([sp.Poly(u**2 + 8, u, modulus=7)], "msolve") == "u\n7\nu^2+1\n"
+    with pytest.raises(ka.KinalgError, match="moduli"):
+        ka.export([sp.Poly(u, modulus=7), sp.Poly(u, modulus=5)], "singular")
+
+
+def test_a_column_of_equations_is_a_system():
+    q, u = sp.symbols("q u")
+    left, right = sp.Matrix([sp.cos(q), sp.sin(q)]), sp.Matrix([u, 2 * u])
+    expected = ka.export(list(left - right), "phc")
+    assert ka.export(left - right, "phc") == ka.export(sp.Eq(left, right), "phc") == expected

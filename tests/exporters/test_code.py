@@ -15,6 +15,7 @@ CASES = {
     "scalar": sp.sin(x + y) ** 2 / (x + y) ** 3 + sp.atan2(y, x) - sp.pi * sp.E + x ** sp.cbrt(2),
     "numbers": [x / 3 + sp.S.Half, HUGE * x, sp.sqrt(10**30 + 57) / y**2, 0.1 * x + 2**64, 7, 0],
     "matrix": sp.Matrix([[x, 0, sp.sqrt(x * y)], [1, abs(x - y), sp.exp(-x * y) / x**2]]),
+    "floats": np.array([[1.0, 0.0], [-0.0, 2.5e-300]]),
     "complex": [(1 + 2 * sp.I) * x**7 + sp.cos(y), sp.cbrt(-2) * y],
     "long sum": sp.Add(*(x**i * y**j / (1 + i + j) for i in range(16) for j in range(16))),
     "piecewise": sp.Piecewise((x, x > y), (y**2, True)) + sp.Max(x, y) * sp.sign(x - y),

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from math import prod
 from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from kinalg.algebra.elimination.matrices import TermMatrix
+from kinalg.algebra.elimination.matrices import Rows, TermMatrix
 from kinalg.algebra.expansion import Expander, as_polynomial, as_rational, leaves_of
 from kinalg.algebra.limits import MAX_TERMS, Watch, require_within
-
-#: For each row, its nonzero entries by column.
-Rows = Sequence[dict[int, Any]]
 
 #: Expansion by minors keeps at most this many of one size.
 MAX_MINORS = 3000

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from operator import add
+from typing import Any
 
 import sympy as sp
 
@@ -17,6 +18,8 @@ MAX_COLUMNS = 2500
 
 #: The number of an equation, and the power product that multiplies it.
 Multiple = tuple[int, Monomial]
+#: For each row, its nonzero entries by column.
+Rows = Sequence[dict[int, Any]]
 
 
 @dataclass(frozen=True)

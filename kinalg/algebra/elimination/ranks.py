@@ -7,16 +7,13 @@ with a probability of about its minor's degree in 2^31.
 from __future__ import annotations
 
 import random
-from collections.abc import Collection, Iterable, Sequence
-from typing import Any
+from collections.abc import Collection, Iterable
 
 import sympy as sp
 from flint import acb, acb_mat, arb, ctx, nmod_mat
 
-from kinalg.algebra.elimination.matrices import TermMatrix
+from kinalg.algebra.elimination.matrices import Rows, TermMatrix
 from kinalg.algebra.expansion import leaves_of
-
-Rows = Sequence[dict[int, Any]]
 
 #: A prime that no user is likely to type.
 PRIME = 2_137_495_631

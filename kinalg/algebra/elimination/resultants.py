@@ -18,7 +18,7 @@ from kinalg.algebra.elimination.ranks import independent_rows
 from kinalg.algebra.expansion import Terms, expanded_terms
 from kinalg.algebra.limits import Watch, shortened
 from kinalg.algebra.parsing import as_expression, as_symbols
-from kinalg.algebra.system import SHOWN_TERMS, PolynomialSystem
+from kinalg.algebra.system import SHOWN_TERMS, PolynomialSystem, listed
 from kinalg.errors import InvalidInput, require_choice
 
 METHODS = ("auto", "sylvester", "dixon", "macaulay", "sparse")
@@ -142,8 +142,7 @@ def _polynomials(
     names = {symbol.name for symbol in eliminated}
     system = equations
     if not isinstance(system, PolynomialSystem):
-        is_one = isinstance(equations, str) or not hasattr(equations, "__iter__")
-        given = [as_expression(e, eliminated) for e in ([equations] if is_one else equations)]
+        given = [as_expression(equation, eliminated) for equation in listed(equations)]
         others = {s.name: s for e in given for s in e.free_symbols if s.name not in names}
         system = PolynomialSystem(given, eliminated, [others[name] for name in sorted(others)])
     circles = []
