@@ -15,7 +15,7 @@ from kinalg.files.cells import METRES
 from kinalg.files.storage import PathLike, write_atomically
 from kinalg.files.writing import csv_text
 from kinalg.numeric.display import html_table
-from kinalg.redundant.attempts import COST, DISTANCE, ITERATIONS, X, Y, search
+from kinalg.redundant.attempts import COST, DISTANCE, ITERATIONS, OUTCOMES, X, Y, search
 from kinalg.redundant.checks import seed_of
 from kinalg.redundant.mobile import Chair, MobileBase
 from kinalg.redundant.model import Model, model_of
@@ -35,6 +35,8 @@ _RANDOM_RESTARTS = 20
 #: A target that was missed is tried again from the postures of so many reached neighbours.
 _NEIGHBOURS = 3
 _ROUNDS = 8
+#: A chain so many times longer or shorter than the default chair is in another unit.
+_OTHER_UNIT = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -155,6 +157,8 @@ def accessibility(
         raise LimitExceeded(f"there are over {MAX_TARGETS} targets; split them.")
     base = MobileBase(room, chair, headings)
     model = model_of(person(METRES["cm"] / METRES[room.unit]) if arm is None else arm, base)
+    if chair is None:
+        _require_one_unit(model, base)
     tolerance = TOLERANCE * model.size if tolerance is None else tolerance
     if restarts is None:
         restarts = headings if method == "auto" else _RANDOM_RESTARTS
@@ -164,6 +168,16 @@ def accessibility(
     return survey.result()
 
 
+def _require_one_unit(model: Model, base: MobileBase) -> None:
+    ratio, unit = model.size / base.chair.length, base.room.unit
+    if not (model.has_endless_slide or 1 / _OTHER_UNIT < ratio < _OTHER_UNIT):
+        raise InvalidInput(
+            f"the chain would be {model.size:.4g} {unit} long, on a chair of "
+            f"{base.chair.length:g} {unit}; give it in the room's unit, as "
+            f"person({METRES['cm'] / METRES[unit]:.4g}) is, or give its own chair."
+        )
+
+
 class _Survey:
     """The postures and outcomes of all targets, as the passes improve them."""
 
@@ -171,7 +185,7 @@ class _Survey:
         self.model, self.task, self.points, self.seed = model, task, points, seed_of(seed)
         self.seeds = np.random.default_rng(self.seed)
         self.q = np.full((len(points), len(model.joints)), np.nan)
-        self.outcomes = np.full((len(points), 7), np.nan)
+        self.outcomes = np.full((len(points), OUTCOMES), np.nan)
         self.iterations = np.zeros(len(points), int)
         self.unreachable = np.zeros(len(points), bool)
 
@@ -206,7 +220,7 @@ class _Survey:
             fresh = np.flatnonzero(self.reached & ~before)
 
     def _search(self, task: Task, rows: Array, q: Array) -> None:
-        outcomes, seed = np.empty((len(rows), 7)), int(self.seeds.integers(2**63))
+        outcomes, seed = np.empty((len(rows), OUTCOMES)), int(self.seeds.integers(2**63))
         search(task, point_goals(self.points[rows]), seed, q, outcomes, np.empty(0))
         self.iterations[rows] += outcomes[:, ITERATIONS].astype(int)
         better = ~(outcomes[:, COST] >= self.outcomes[rows, COST])

@@ -39,7 +39,8 @@ _PATIENCE = 0.02
 #: The number of headings through which a posture is carried before another is drawn.
 _CARRIED = 4
 #: The columns of the outcomes. X and Y are the place of a mobile base.
-COST, ITERATIONS, RESTARTS, X, Y, DISTANCE, CHORDS = range(7)
+OUTCOMES = 7
+COST, ITERATIONS, RESTARTS, X, Y, DISTANCE, CHORDS = range(OUTCOMES)
 
 
 @step_kernel

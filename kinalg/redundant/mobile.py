@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ from kinalg.arrays import Array, finite_array, whole_number
 from kinalg.errors import InvalidInput, LimitExceeded, require_choice
 from kinalg.files.cells import METRES
 from kinalg.redundant.checks import positive
-from kinalg.redundant.room import Room
+from kinalg.redundant.room import Room, require_room
 
 MAX_HEADINGS = 3600
 #: The chair is grown by this share of its length, so that rounding never puts it in a wall.
@@ -45,9 +45,10 @@ class Chair:
     setback: float = 0.0
 
     def __post_init__(self) -> None:
+        for name, value in asdict(self).items():
+            object.__setattr__(self, name, float(finite_array(value, f"the chair's {name}", ())))
         positive(self.length, "the chair's length")
         positive(self.width, "the chair's width")
-        finite_array(astuple(self), "the chair's measures")
         if abs(self.setback) > self.length / 2:
             raise InvalidInput(
                 f"setback={self.setback} is off the chair; give at most half its length."
@@ -85,8 +86,7 @@ class MobileBase:
     """
 
     def __init__(self, room: Room, chair: Chair | None = None, headings: int = 72) -> None:
-        if not isinstance(room, Room):
-            raise InvalidInput(f"room must be a Room, not {type(room).__name__}; see load_room.")
+        require_room(room)
         if not isinstance(chair, Chair | None):
             raise InvalidInput(f"chair must be a Chair, not {type(chair).__name__}.")
         if whole_number(headings, "headings") > MAX_HEADINGS:

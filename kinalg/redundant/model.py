@@ -46,8 +46,18 @@ class Model:
     joints: Array
     sides: Array
     first_side: Array
-    #: The summed length of the links and of the finite travels.
+    #: The summed length of the links and of the travels.
     size: float
+    has_endless_slide: bool
+
+    def sized_for(self, goals: Array) -> "Model":
+        """A slide without limits travels as far as the goals are, which may dwarf the links."""
+        if not self.has_endless_slide or self.base is not None:
+            return self
+        distance = float(np.abs(goals[:, :3, 3] - self.links[0, :3, 3]).max())
+        if distance <= self.size:
+            return self
+        return _prepared(self.arm, None, 2.0 ** math.ceil(math.log2(distance)))
 
     def task(
         self,
@@ -139,21 +149,23 @@ def model_of(arm: Chain, base: MobileBase | None) -> Model:
         raise InvalidInput(f"arm must be a Chain, not {type(arm).__name__}; see kinalg.load.")
     if not isinstance(base, MobileBase | None):
         raise InvalidInput(f"base must be a MobileBase(room, chair), not {type(base).__name__}.")
-    return _prepared(arm, base)
+    return _prepared(arm, base, 0.0)
 
 
 @lru_cache(maxsize=16)
-def _prepared(arm: Chain, base: MobileBase | None) -> Model:
+def _prepared(arm: Chain, base: MobileBase | None, endless_travel: float) -> Model:
     travels = _travels(arm)
-    size = float(arm.reach + travels[np.isfinite(travels)].sum())
+    size = float(arm.reach + travels[np.isfinite(travels)].sum() + endless_travel)
+    is_endless = bool(np.isinf(travels).any())
     links = np.array(arm.compact_links)
     joints = [_joint(kind == "P", span, size) for kind, span in zip(arm.joints, arm.limits)]
     if base is None:
-        return Model(arm, None, links, np.array(joints), np.empty((0, 6)), np.empty(0, int), size)
+        no_floor = np.empty((0, 6)), np.empty(0, int)
+        return Model(arm, None, links, np.array(joints), *no_floor, size, is_endless)
     links[0, 2, 3] += base.chair.height
     heading = (0, -np.inf, np.inf, -np.pi, TURN, 1, TURN / len(base.headings))
     links = np.concatenate([np.eye(4)[None], links])
-    return Model(arm, base, links, np.array([heading, *joints]), *base.sides, size)
+    return Model(arm, base, links, np.array([heading, *joints]), *base.sides, size, is_endless)
 
 
 def _joint(sliding: bool, limits: Array, size: float) -> tuple[float, ...]:

@@ -22,7 +22,7 @@ class Room:
     Parameters
     ----------
     floor
-        The corners (x, y) of an outline, or a shapely polygon or multipolygon.
+        The corners (x, y) of an outline, a shapely polygon or multipolygon, or a list of these.
     obstacles
         More such outlines, or a mapping of names to them. They may overlap each other and walls.
     unit
@@ -47,7 +47,9 @@ class Room:
         if not np.iterable(obstacles):
             raise InvalidInput(f"obstacles={obstacles!r} must be a list of outlines.")
         named = obstacles.items() if isinstance(obstacles, dict) else (("", o) for o in obstacles)
-        self.unit, self.floor = unit, _polygon(floor, "the floor")
+        parts = floor if _are_outlines(floor) else [floor]
+        self.unit = unit
+        self.floor = shapely.union_all([_polygon(part, "the floor") for part in parts])
         self.obstacles = [
             (str(name), _polygon(outline, f"the obstacle {name or index!r}"))
             for index, (name, outline) in enumerate(named)
@@ -70,6 +72,22 @@ class Room:
         count = len(self.obstacles)
         size = f"{right - left:g} by {top - bottom:g} {self.unit}"
         return f"<Room of {size} with {count} obstacle{'s' * (count != 1)}>"
+
+
+def require_room(room: Any) -> None:
+    """Raise `InvalidInput` unless ``room`` is a `Room`."""
+    if not isinstance(room, Room):
+        raise InvalidInput(f"room must be a Room, not {type(room).__name__}; see load_room.")
+
+
+def _are_outlines(value: Any) -> bool:
+    """Whether ``value`` is a list of outlines, and not the corners of one."""
+    if not isinstance(value, list | tuple | np.ndarray) or not np.iterable(value):
+        return False
+    return any(
+        isinstance(item, shapely.Geometry) or np.iterable(item) and any(map(np.iterable, item))
+        for item in value
+    )
 
 
 def _polygon(outline: Any, name: str) -> Any:

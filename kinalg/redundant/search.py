@@ -13,16 +13,19 @@ from kinalg.arrays import Array, finite_array, wrap_angles
 from kinalg.errors import InvalidInput
 from kinalg.geometry.pose import EXACT_ROTATION, as_pose, pose_matrices
 from kinalg.numeric.display import counted, html_table
-from kinalg.redundant.attempts import is_rigid, search
+from kinalg.redundant.attempts import COST, OUTCOMES, is_rigid, search
 from kinalg.redundant.checks import seed_of
 from kinalg.redundant.mobile import MobileBase
 from kinalg.redundant.model import Model, model_of
+from kinalg.redundant.task import TURN
 from kinalg.serial.chain import Chain
 
 #: `Reach.history` ends after so many iterations.
 MAX_HISTORY = 2**20
 #: Beyond this, a squared distance would overflow.
 _FARTHEST = 1e100
+#: A target that is proven unreachable gets no more restarts than these.
+_EARLY_RESTARTS = 20
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -134,17 +137,22 @@ def reach(
     >>> reach(person(), [200, 0, 0], seed=0).status
     'unreachable'
     """
-    model = model_of(arm, base)
     goals, oriented = _goal(target)
+    model = model_of(arm, base).sized_for(goals)
     task = model.task(method, oriented, tolerance, weights, max_iterations, restarts)
     seed = seed_of(seed)
-    q, outcomes = _start(model, start), np.empty((1, 7))
+    outcomes = np.empty((1, OUTCOMES))
     history = np.empty(min(task.max_iterations * (task.restarts + 1), MAX_HISTORY) + 1)
-    search(task, goals, seed, q, outcomes, history)
+    # The bound costs more than most searches, so it waits until a short one has failed.
+    for trial in (task._replace(restarts=min(task.restarts, _EARLY_RESTARTS)), task):
+        q = _start(model, start)
+        search(trial, goals, seed, q, outcomes, history)
+        status = "reached"
+        if not outcomes[0, COST] <= task.enough:
+            status = "unreachable" if model.out_of_reach(task, goals)[0] else "not found"
+        if status != "not found" or trial.restarts == task.restarts:
+            break
     cost, iterations, restarted, x, y, distance, chords = outcomes[0].tolist()
-    status = "reached"
-    if not cost <= task.enough:
-        status = "unreachable" if model.out_of_reach(task, goals)[0] else "not found"
     return Reach(
         status,
         q[0] if base is None else q[0, 1:],
@@ -177,8 +185,8 @@ def _goal(target: Any) -> tuple[Array, bool]:
         if is_rigid(goals, EXACT_ROTATION, _FARTHEST):
             return goals, True
     matrix = pose_matrices(target, "target", None)  # type: ignore[arg-type]
-    if matrix.shape == (3,):
-        return point_goals(matrix[None]), False
+    if matrix.shape in ((3,), (3, 1)):
+        return point_goals(matrix.reshape(1, 3)), False
     if matrix.shape != (4, 4):
         raise InvalidInput(f"target has shape {matrix.shape}; give (x, y, z) or a 4x4 pose.")
     goals = point_goals(matrix[None, :3, 3])
@@ -195,9 +203,19 @@ def _start(model: Model, start: Any) -> Array:
     if isinstance(start, Reach):
         start, place = start.q, start.place
     arm = model.arm
-    q[0, -arm.dof :] = np.clip(finite_array(start, "start", (arm.dof,)), *arm.limits.T)
+    q[0, -arm.dof :] = _within_limits(arm, finite_array(start, "start", (arm.dof,)))
     if model.base is not None:
         headings = model.base.fitting_headings
         wanted = 0.0 if place is None else place[2]
         q[0, 0] = headings[np.abs(wrap_angles(headings - wanted)).argmin()]
     return q
+
+
+def _within_limits(arm: Chain, q: Array) -> Array:
+    """Each value on a winding within its limits, or else at the limit that it has passed."""
+    clipped = np.clip(q, *arm.limits.T)
+    if (clipped == q).all():
+        return clipped
+    turns = np.ceil(np.abs(clipped - q) / TURN) * [kind == "R" for kind in arm.joints]
+    wound = q + np.copysign(TURN * turns, clipped - q)
+    return np.where(np.clip(wound, *arm.limits.T) == wound, wound, clipped)

@@ -8,7 +8,7 @@ import shapely
 from kinalg.arrays import Array, finite_array
 from kinalg.errors import InvalidInput, LimitExceeded
 from kinalg.redundant.checks import positive
-from kinalg.redundant.room import Room
+from kinalg.redundant.room import Room, require_room
 
 MAX_TARGETS = 2_000_000
 
@@ -20,6 +20,7 @@ def grid(room: Room, spacing: float, heights: Any) -> Array:
     array([[0.5, 0.5, 0.8],
            [1.5, 0.5, 0.8]])
     """
+    require_room(room)
     heights = finite_array(heights, "heights").ravel()
     left, bottom, right, top = room.floor.bounds
     level = _cells(

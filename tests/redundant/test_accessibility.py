@@ -178,3 +178,18 @@ def test_bad_input_says_what_is_wrong(build, words):
 def test_too_fine_a_grid_is_refused():
     with pytest.raises(LimitExceeded, match="widen"):
         grid(FLAT, 1e-6, 1)
+
+
+@pytest.mark.parametrize(("unit", "scale"), [("m", 1), ("mm", 1), ("cm", 0.01)])
+def test_a_person_in_another_unit_than_the_room_is_refused(unit, scale):
+    room = Room([(0, 0), (4000, 0), (0, 3000)], unit=unit)
+    with pytest.raises(InvalidInput, match="room's unit"):
+        accessibility(room, [[1, 1, 1]], person(scale), headings=4)
+
+
+def test_a_floor_may_be_a_list_of_outlines():
+    triangle = [(5, 0), (9, 0), (9, 3)]
+    room = Room([[(0, 0), (4, 0), (4, 3), (0, 3)], triangle, shapely.box(3, 0, 4.5, 1)])
+    assert room.floor.area == pytest.approx(18.5)
+    with pytest.raises(InvalidInput, match="must be a Room"):
+        grid(triangle, 1, 1)

@@ -169,3 +169,26 @@ def test_bad_input(options):
 def test_names_stay_text_in_html():
     arm = ka.Chain(PERSON.description[:2], joint_names=["<b>"])
     assert "&lt;b&gt;" in ka.reach(arm, [0, 0, 0], seed=0)._repr_html_()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_slides_without_limits_reach_as_far_as_the_target_is(method):
+    polar = ka.Chain.from_dh([0] * 3, [0] * 3, [-90, 90, 0], joints="RRP", degrees=True)
+    result = ka.reach(polar, [4e4, -2e4, 3e4], method, seed=0)
+    assert result.success and result.restarts <= 2
+    np.testing.assert_allclose(polar.fk(result.q)[:3, 3], [4e4, -2e4, 3e4], rtol=1e-5)
+
+
+def test_a_start_keeps_its_pose_where_a_winding_allows():
+    arm = ka.Chain.from_dh([2, 1], [0, 0], [0, 0], limits=[(-3, 3), (0, 5)])
+    start = [1 + 4 * np.pi, -2]
+    result = ka.reach(arm, arm.fk(start)[:3, 3:], start=start)
+    assert result.iterations == 0
+    np.testing.assert_allclose(result.q, [1, 2 * np.pi - 2])
+
+
+def test_only_a_proof_cuts_the_restarts_short():
+    arm = ka.Chain.from_dh([2, 1], [0, 0], [0, 0])
+    far, aside = (ka.reach(arm, point, restarts=50, seed=0) for point in ([9, 0, 0], [2, 0, 1]))
+    assert (far.status, far.error) == ("unreachable", pytest.approx(6, abs=1e-3))
+    assert far.restarts < 50 and (aside.status, aside.restarts) == ("not found", 50)
