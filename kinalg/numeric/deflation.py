@@ -76,7 +76,7 @@ def _term_sizes(equations: BallSystem, sizes: list[arb]) -> list[arb]:
 
 def _null_vector(jacobian: Array, pivots: list[int]) -> list[complex]:
     count = jacobian.shape[1]
-    vector: Array = np.random.default_rng(count).uniform(1, 2, count).astype(complex)
+    vector = np.array(np.random.default_rng(count).uniform(1, 2, count), complex)
     vector[pivots] = 0
     vector[pivots] = np.linalg.lstsq(jacobian[:, pivots], -jacobian @ vector)[0]
     return list(vector.tolist())
