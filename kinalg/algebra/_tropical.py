@@ -9,7 +9,7 @@ two events depends on rounding, and the walk gives up where a bound on the error
 in doubt. So the cells of a finished walk are all the cells.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,7 +55,7 @@ def walk(
     """
     n, m = course.points.shape
     normals, heights, weights = np.empty((2, n)), np.empty((2, m)), np.empty(n)
-    count = np.int64(0)
+    count: Any = np.int64(0)
     for _ in range(steps):
         if depth == 0 or depth == len(stack.volumes) or count == len(found.volumes):
             break
@@ -111,7 +111,8 @@ def _measure(course: Course, stack: Cells, top: int, normals: Array, heights: Ar
 def _next_event(course: Course, stack: Cells, top: int, heights: Array, error: float) -> int:
     """The point that first sinks to the cell's level; `FINE` if none ever does."""
     stage = stack.stages[top]
-    point, earliest, latest, runner_up = np.int64(FINE), np.inf, np.inf, np.inf
+    point: Any = np.int64(FINE)
+    earliest = latest = runner_up = np.inf
     for c in range(course.spans[stage, 0], course.spans[stage, 1]):
         level = stack.edges[top, course.owners[c], 0]
         speed = heights[1, level] - heights[1, c]

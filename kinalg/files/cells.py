@@ -23,7 +23,7 @@ UNIT = "|".join(_UNIT_WORDS.values())
 
 _SIGNS = str.maketrans(
     dict.fromkeys("−–—‐‑‒₋﹣", "-")
-    | dict.fromkeys("º˚∘", "°")
+    | dict.fromkeys("º˚∘◦", "°")
     | dict.fromkeys("×·⋅∗", "*")
     | dict.fromkeys("$\u200b\u200e\u200f\u2060\u00ad", "")
     | {"’": "'"}
@@ -38,7 +38,7 @@ _REWRITES = [
         (r"\\(times|cdot)", "*"),
         (r"\\pm|\+/-", "±"),
         (r"\\(text\w*|math\w*|boldsymbol|var|left|right|[,;! ()])|[\\{}]", ""),
-        ("α", "alpha"),
+        ("[αɑ⍺]", "alpha"),
         ("θ", "theta"),
         (r"π|pi\(\)|\b(np|numpy|math|sp|sympy)\.pi\b", "pi"),
         (r"(?<=\d)\s*[*x]\s*10\^([-+]?\d+)", r"e\1"),
@@ -48,6 +48,7 @@ _VARIABLE = re.compile(
     r"(?<![a-z])(theta|th|phi|φ|q|d|variable|var)"
     r"(_?\d+|_?i| [1-9]|\(\d+\)|\[\d+\])?(\^?\*|\(t\))?(?![\w.])"
 )
+_NAMED_CONSTANT = re.compile(r"^(a|alpha|d|l)_?\d+\s*=\s*")
 _GROUPED_DIGITS = re.compile(r"(?<![\d.])\d{1,3}([ ']\d{3})+(?!\d)")
 _OPERATORS: dict[type, Any] = {
     ast.Add: operator.add,
@@ -105,6 +106,7 @@ def parse_quantity(text: str) -> Quantity:
     if len(text) > MAX_CELL_CHARACTERS:
         raise ValueError(text)
     text = plain(text).lstrip("='").removesuffix("(variable)").removesuffix("(var)").strip()
+    text = "var" if text == "*" else _NAMED_CONSTANT.sub("", text)
     text = _GROUPED_DIGITS.sub(lambda digits: re.sub("[ ']", "", digits[0]), text)
     text, variables = _VARIABLE.subn("X", text)
     suffix = rf"(?:(?<=[\d.)])|(?<=pi))\s*({UNIT})(?![a-z\d])"

@@ -42,7 +42,7 @@ DH_LAYOUT = Layout(
     wanted="a DH table with the columns a, d, alpha and optionally theta, type, lower, upper",
     names={
         "a": _named("a", "(?:link)?length"),
-        "d": _named("d", "linkoffset"),
+        "d": _named("d", "linkoffset") + f"|d{_INDEX}offset",
         "alpha": _named("alpha|alfa", "(?:link)?twist(?:angle)?"),
         "theta": _named("theta0?|th|teta|q", "(?:joint)?angle"),
         "offset": "(?:theta|joint|q)?offset",

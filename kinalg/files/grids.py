@@ -31,8 +31,13 @@ Row = tuple[int, list[str]]
 #: Cells are told apart by spaces, so these stay with their neighbours: a spaced operator, a
 #: unit, something in brackets after a name, and the number after "joint".
 _GLUED = re.compile(
-    rf"(?i)(?<=\S )[+−–-] (?=[\dπp\\])|(?<=[\dπi] )[/*] |(?<= )(?:{UNIT})(?!\S)"
+    rf"(?i)(?<=\S )[+−–-] (?=[\dπp\\])|(?<=[\dπi] )[/*] |(?<= )(?:{UNIT}|[◦º˚∘])(?!\S)"
     r"|(?<=[^\d\s] )[(\[][^()\[\]]{1,20}[)\]]|(?:(?<=joint )|(?<=link )|(?<=leg ))\d+(?= )"
+)
+#: The space that a PDF leaves before a subscript, or that stands inside "Joint no.".
+_BEFORE_SUBSCRIPT = re.compile(
+    r"(?i)(?:(?<=\b[adαθq]) (?=[ij](?:[−–-]1)?\b|[1-9](?!\S))"
+    r"|(?:(?<=\bjoint)|(?<=\blink)) (?=(?:[ij]|no|number|name|type)\b))"
 )
 
 
@@ -48,6 +53,11 @@ class Grid:
     delimiter: str = ""
     #: The JSON keys of the lists and numbers that stand beside this table and are not part of it.
     beside: tuple[str, ...] = ()
+
+    @property
+    def is_spaced(self) -> bool:
+        """Whether spaces part the cells, so that a blank cell leaves no trace."""
+        return self.delimiter in (" ", "  ")
 
 
 def read_grids(path: PathLike) -> list[Grid]:
@@ -69,7 +79,11 @@ def read_grids(path: PathLike) -> list[Grid]:
     if text.count("\n") > MAX_ROWS:
         raise too_many_rows(source)
     delimiters = [mark for mark in ("\t", ";", "&", "|", ",", "  ") if mark in text] + [" "]
-    return [Grid(source, partial(_split, text, mark, source), "", mark) for mark in delimiters]
+    grids = [Grid(source, partial(_split, text, mark, source), "", mark) for mark in delimiters]
+    if _BEFORE_SUBSCRIPT.search(text, 0, MAX_LINE_CHARACTERS):
+        joined = _BEFORE_SUBSCRIPT.sub("_", text)
+        grids.append(Grid(source, partial(_split, joined, " ", source), "", " "))
+    return grids
 
 
 def read_unless_workbook(path: PathLike) -> str:

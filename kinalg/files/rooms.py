@@ -48,7 +48,9 @@ def read_plan(path: PathLike, unit: str | None = None) -> Plan:
     source, text = str(path), read_unless_workbook(path)
     value = parse_json(text, source) if is_json(text, source) else None
     if isinstance(value, dict) and isinstance(value.get("type"), str):
-        parts, stated = list(_geojson_parts(value, {}, source)), _geojson_unit(value, source)
+        parts, stated = list(_geojson_parts(value, {}, source)), _json_unit(value, source)
+    elif isinstance(value, dict) and any(_is_floor(key) is not None for key in _nests(value)):
+        parts, stated = list(_keyed_parts(value, source)), _json_unit(value, source)
     else:
         parts, stated = _table_parts(path)
     if not parts:
@@ -69,11 +71,29 @@ def read_plan(path: PathLike, unit: str | None = None) -> Plan:
 
 
 def _part(name: str, kind: str, rings: list[Array]) -> Part:
-    words = re.sub(r"s?[\W\d_]*$", "", _key(kind or name))
-    told = (
-        True if re.fullmatch(_FLOOR, words) else False if re.fullmatch(_OBSTACLE, words) else None
-    )
-    return Part(name[:_LONGEST_NAME], told, rings)
+    return Part(name[:_LONGEST_NAME], _is_floor(kind or name), rings)
+
+
+def _is_floor(label: str) -> bool | None:
+    word = re.sub(r"s?[\W\d_]*$", "", _key(label))
+    return True if re.fullmatch(_FLOOR, word) else False if re.fullmatch(_OBSTACLE, word) else None
+
+
+def _nests(value: dict[str, Any]) -> dict[str, Any]:
+    return {key: item for key, item in value.items() if isinstance(item, list | dict)}
+
+
+def _keyed_parts(value: dict[str, Any], source: str) -> Iterator[Part]:
+    """Each member of an object is an outline, a list of outlines, or outlines by name."""
+    for kind, item in _nests(value).items():
+        if isinstance(item, dict):
+            outlines = list(item.items())
+        elif any(isinstance(row, list) and row and not isinstance(row[0], list) for row in item):
+            outlines = [(kind, item)]
+        else:
+            outlines = [(kind, outline) for outline in item]
+        for name, outline in outlines:
+            yield _part(name, kind, [_ring(outline, f"{source}, key {name[:40]!r}")])
 
 
 def _table_parts(path: PathLike) -> tuple[list[Part], str | None]:
@@ -135,7 +155,7 @@ def _members(value: Any) -> dict[str, Any]:
     return {key.lower(): item for key, item in value.items()} if isinstance(value, dict) else {}
 
 
-def _geojson_unit(value: dict[str, Any], source: str) -> str | None:
+def _json_unit(value: dict[str, Any], source: str) -> str | None:
     members = _members(value.get("properties")) | _members(value)
     word = members.get("unit", members.get("units"))
     unit = unit_named(plain(str(word)[:40]))

@@ -97,8 +97,8 @@ def _chosen(
     try:
         return layout, build(grid, layout, start)
     except InvalidFile:
-        # In aligned columns, a minus sign may take the place of one of two spaces.
-        for other in others if grid.delimiter == "  " else ():
+        # Spaces can be read in several ways: in aligned columns, a minus sign takes up one.
+        for other in others if grid.is_spaced else ():
             with suppress(InvalidFile):
                 return other[1], build(*other)
         raise
@@ -166,7 +166,7 @@ def _headed_table(grid: Grid, layout: Layout, start: int) -> Table:
         [parse_heading(cell) for cell in body[0][1]] if body and not _is_remark(body[0][1]) else []
     )
     if below and not any(name for name, _ in below):
-        if grid.delimiter.isspace() and grid.delimiter != "\t" and len(below) != len(header):
+        if grid.is_spaced and len(below) != len(header):
             raise InvalidFile(f"{grid.source}, row {body[0][0]}: put each unit in the header.")
         for position, (_, units) in enumerate(below[: len(header)]):
             headings[position] = headings[position][0], headings[position][1] or units
@@ -217,7 +217,7 @@ def _table(
 ) -> Table:
     remarks = [row for row in body if _is_remark(row[1])]
     body = [row for row in body if not _is_remark(row[1])]
-    spaced = grid.delimiter in (" ", "  ")
+    spaced = grid.is_spaced
     while body and _is_footer(body[-1][1], spaced or len(body[-1][1]) < width):
         remarks.append(body.pop())
     if not body:

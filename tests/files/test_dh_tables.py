@@ -53,6 +53,10 @@ SPELLINGS = {
         \end{tabular}""",
     "typeset numbers": "a;d;α;θ\n1.205×10²;0;-np.pi/2;φ1\n1.76 x 10^3;-3025·10⁻²;math.pi/4;"
     "q(2)+pi/2\n0;d 3 + 125√4;0;0\n",
+    "pasted with loose subscripts": "Joint no. a i d i α i θ i\n1 120.5 0 −90◦ θ 1\n"
+    "2 1760 −30.25 45 ◦ θ 2 + 90◦\n3 0 d 3 + 250 0 0\n",
+    "named constants": "a,d (offset),α,θ\na1 = 120.5,0,α1 = -90°,*\n1760,d2=-30.25,45°,θ2+90°\n"
+    "0,d3+250,0,0\n",
     "flags for slides": CLEAN.replace("type", "prismatic").replace(",R", ",0").replace(",P", ",1"),
     "json columns": json.dumps(
         {"Joints": " R R P ", "a": [120.5, 1760, 0], "d": [0, -30.25, 250], "degrees": True}

@@ -89,3 +89,12 @@ def test_two_units_must_agree(read):
 def test_too_many_corners(read):
     with pytest.raises(LimitExceeded, match="corners"):
         read("x,y\n" + "1,2\n" * 5001, unit="m")
+
+
+@pytest.mark.parametrize("wrap", [lambda table: [table], lambda table: {"table": table}, list])
+def test_json_with_a_member_for_the_floor_and_one_for_obstacles(tmp_path, wrap):
+    floor, table = [[0, 0], [4, 0], [4, 3], [0, 3]], [[1, 1], [2, 1], [2, 2], [1, 2]]
+    path = tmp_path / "plan.json"
+    path.write_text(json.dumps({"unit": "m", "points": floor, "obstacles": wrap(table)}))
+    room = load_room(path)
+    assert (room.free.area, len(room.obstacles)) == (11, 1)
