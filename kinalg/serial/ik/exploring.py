@@ -9,7 +9,7 @@ from kinalg.serial.ik import tracing
 from kinalg.serial.ik.continua import ArmFamily, Curve, Patch
 from kinalg.serial.ik.polish import are_regular, distinct, solutions_from
 from kinalg.serial.ik.target import Target
-from kinalg.serial.ik.tolerances import CONTINUUM, FLAT, REGULAR
+from kinalg.serial.ik.tolerances import CONTINUUM, REGULAR
 
 #: Distances at which the surroundings of a singular solution are probed.
 _PROBE_RADII = (0.05, 0.002)
@@ -52,16 +52,25 @@ def survey(
         others = np.flatnonzero(isolated)
         isolated[[index, *others[family.holds(points[others])]]] = False
         unexplored &= isolated
-        families.append(family)
+        if not _is_known(family, families):
+            families.append(family)
     isolated &= errors <= tolerance
     return Survey(distinct(target, points[isolated], errors[isolated]), families, finished)
+
+
+def _is_known(family: ArmFamily, families: list[ArmFamily]) -> bool:
+    """Whether a curve repeats an earlier one, onto which the step from its start has led."""
+    if family.dimension > 1:
+        return False
+    points = family.traced[:: len(family.traced) // 3 + 1]
+    return any(known.dimension == 1 and known.holds(points).all() for known in families)
 
 
 def _family_through(
     target: Target, point: Array, bound: float, rng: np.random.Generator
 ) -> tuple[ArmFamily | None, bool]:
     values, directions = (part[0] for part in target.singular_values(point[None]))
-    if np.count_nonzero(values < FLAT) <= 1:
+    if np.count_nonzero(values < REGULAR) <= 1:
         return _curve(target, point, directions[-1], True, bound)
     for radius in _PROBE_RADII:
         moves = _probes(target, point, radius, rng)
@@ -78,10 +87,6 @@ def _family_through(
     dimension = int(np.count_nonzero(spreads > 0.15 * spreads[0]))
     if dimension == 1:
         return _curve(target, point, directions[0], False, bound)
-    values, tangents = (part[0] for part in target.singular_values(point[None]))
-    if np.count_nonzero(values < 10 * REGULAR) <= 1:
-        # The Jacobian leaves no room for a surface: the probes met a second curve close by.
-        return _curve(target, point, tangents[-1], True, bound)
     return _patch(target, point, dimension, bound, rng), True
 
 
