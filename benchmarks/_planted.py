@@ -40,7 +40,9 @@ def gaps(arm: Chain, rows: np.ndarray, q: np.ndarray) -> np.ndarray:
 def miss(arm: Chain, result: Solutions, q: np.ndarray) -> float:
     """The distance from ``q`` to the nearest solution or family."""
     nearest = gaps(arm, result.real, q).min(initial=np.inf)
-    return nearest if nearest < 1e-9 else min([nearest, *(f.distance(q) for f in result.families)])
+    for family in result.families:
+        nearest = nearest if nearest < 1e-9 else min(nearest, family.distance(q))
+    return nearest
 
 
 def batch_misses(arm: Chain, real: np.ndarray, q: np.ndarray) -> np.ndarray:

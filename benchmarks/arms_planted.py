@@ -1,6 +1,7 @@
 """Planted configurations of real arms: at random, on the grid of right angles, near singular."""
 
 import itertools
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -21,18 +22,20 @@ def allowed_miss(arm: ka.Chain, q: np.ndarray) -> float:
     return float(np.clip(NOISE / max(least, NOISE), 1e-6, 4 * NOISE**0.25))
 
 
-def check(what: str, arm: ka.Chain, q: np.ndarray) -> None:
+def check(what: str, arm: ka.Chain, q: np.ndarray, in_batch: bool = False) -> None:
     """Report how many rows of ``q`` come back, as solutions or on families."""
-    poses, start = arm.fk(q), cpu_time()
-    batch = arm.ik_batch(poses, limits=False)
-    seconds, lost = cpu_time() - start, 0
-    for index in np.flatnonzero(batch_misses(arm, batch.real, q) > 1e-6):
-        lost += miss(arm, arm.ik(poses[index], limits=False), q[index]) > allowed_miss(
-            arm, q[index]
-        )
-    incomplete = np.count_nonzero(~batch.complete)
+    start, pending, lost, incomplete = cpu_time(), q, 0, 0
+    if in_batch:
+        batch = arm.ik_batch(arm.fk(q), limits=False)
+        pending = q[(batch_misses(arm, batch.real, q) > 1e-6) | ~batch.complete]
+    for row in pending:
+        result = arm.ik(arm.fk(row), limits=False)
+        incomplete += not result.complete
+        if (distance := miss(arm, result, row)) > 1e-6 and distance > allowed_miss(arm, row):
+            lost += 1
+            report(f"  missed by {distance:.1e}, {result.status}", str(row.tolist()))
     figure = f"{len(q) - lost:,} of {len(q):,}; {incomplete} incomplete"
-    report(what, f"{figure}; {seconds / len(q) * 1e6:,.0f} us a pose", "all", not lost)
+    report(what, f"{figure}; {(cpu_time() - start) / len(q) * 1e3:.2f} ms a pose", "all", not lost)
 
 
 def near_singular(arm: ka.Chain, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -70,23 +73,26 @@ def self_motions(name: str, count: int, rng: np.random.Generator) -> None:
     )
 
 
+def singular_poses(share: int, name: str) -> None:
+    arm, rng = robot(name), np.random.default_rng(0)
+    grid = np.array(list(itertools.product(np.radians([-90, 0, 90, 180]), repeat=6)))
+    check(f"{name}: multiples of 90 degrees", arm, rng.permutation(grid)[::share])
+    check(f"{name}: near singular", arm, near_singular(arm, 10_000 // share, rng))
+
+
 def main() -> None:
     share, rng = 20 if options(__doc__).quick else 1, np.random.default_rng(0)
     q = rng.uniform(-np.pi, np.pi, (100_000 // share, 6))
-    check("li: random", ka.catalog.get("li"), q)
+    check("li: random", ka.catalog.get("li"), q, in_batch=True)
     if not SHARED.is_dir():
         report("the robots' descriptions are absent", "skipped")
         return
     for name in RANDOM:
-        check(f"{name}: random", robot(name), q)
-    grid = np.array(list(itertools.product(np.radians([-90, 0, 90, 180]), repeat=6)))
-    for name in SIX_JOINTS:
-        check(f"{name}: multiples of 90 degrees", robot(name), rng.permutation(grid)[::share])
-        check(
-            f"{name}: near singular", robot(name), near_singular(robot(name), 10_000 // share, rng)
-        )
+        check(f"{name}: random", robot(name), q, in_batch=True)
     for name in ("franka_panda", "kuka_iiwa14"):
         self_motions(name, 1000 // share, rng)
+    with ProcessPoolExecutor() as pool:
+        list(pool.map(partial(singular_poses, share), SIX_JOINTS))
 
 
 if __name__ == "__main__":

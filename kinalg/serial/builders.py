@@ -53,7 +53,8 @@ def screw_links(screws: Any, home: Any) -> tuple[list[Link], str]:
     rows = screws.tolist() if hasattr(screws, "tolist") else screws
     if not np.iterable(rows):
         raise InvalidInput(f"screws={screws!r} must have a row (omega, v) for each joint.")
-    if len(shape := getattr(screws, "shape", ())) == 2 and shape[0] == 6 != shape[1]:
+    shape: Sequence[int] = getattr(screws, "shape", ())
+    if len(shape) == 2 and shape[0] == 6 != shape[1]:
         raise InvalidInput(f"screws has shape {shape}; transpose it, for a row for each joint.")
     if home is None:
         raise InvalidInput("home is None; give the tool's 4x4 pose at q = 0.")

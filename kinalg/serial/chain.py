@@ -373,8 +373,8 @@ class Chain:
 
 
 def _holds_symbols(q: Any) -> bool:
+    q = q.tolist() if isinstance(q, np.ndarray) and q.dtype == object else q
     entries = q if isinstance(q, list | tuple) else [q]
-    entries = q.flat if isinstance(q, np.ndarray) and q.dtype == object else entries
     return any(getattr(entry, "free_symbols", None) for entry in entries)
 
 

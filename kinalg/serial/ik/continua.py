@@ -175,17 +175,17 @@ class Curve(ArmFamily):
             doubtful = np.flatnonzero(~outside & ~inside)
             if not 0 < len(doubtful) <= len(self.traced):
                 break
-            added = np.vstack(self._divided(points[doubtful], points[doubtful + 1])[:, 1:-1])
+            added = np.concatenate(self._divided(points[doubtful], points[doubtful + 1])[:, 1:-1])
             points = np.insert(points, np.repeat(doubtful + 1, _PARTS - 1), added, axis=0)
         return points
 
     def _closest(self, near: Array) -> Array:
         runs, met = self._points[None], [self._points]
         for _ in range(_REFINEMENTS + 3):
-            starts, ends = np.vstack(runs[:, :-1]), np.vstack(runs[:, 1:])
+            starts, ends = np.concatenate(runs[:, :-1]), np.concatenate(runs[:, 1:])
             kept = np.argsort(self._chord_gaps(starts, ends, near))[:_NEAREST_CHORDS]
             runs = self._divided(starts[kept], ends[kept])
-            met.append(np.vstack(runs))
+            met.append(np.concatenate(runs))
         points = np.vstack(met)
         return np.asarray(points[self._gaps(points, near).argmin()])
 

@@ -40,7 +40,8 @@ def survey(
     slide_limits = limits[target.model.slides]
     farthest = np.abs(slide_limits[np.isfinite(slide_limits)]).max(initial=0)
     bound = max(farthest, _FARTHEST_SLIDE * target.size)
-    families, finished = [], True
+    families: list[ArmFamily] = []
+    finished = True
     while unexplored.any():
         index = int(unexplored.argmax())
         family, whole = _family_through(target, points[index], bound, rng)
