@@ -1,5 +1,6 @@
 """From users' files to mechanisms, systems and lists of poses."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,7 @@ from kinalg.serial.chain import Chain
 __all__ = ["load", "load_legs", "load_planar_poses", "load_points", "load_poses"]
 
 _POSES_AT_ONCE = 4096
+_SAVED_SOLVER = re.compile(r'\s*\{\s*"format"\s*:\s*"kinalg solver"')
 
 
 def load(
@@ -60,7 +62,7 @@ def load(
     Returns
     -------
     Chain, StewartPlatform, PlanarPlatform or PolynomialSystem
-        A system modulo a prime is an `Ideal`, a file of `Solutions.save` is `Solutions`, and
+        A system modulo a prime is an `Ideal`, a saved result or solver is that again, and
         poses are an array, as from `load_poses`.
 
     Examples
@@ -79,6 +81,10 @@ def load(
         raise InvalidInput(f"base and tip name links of a URDF, and {path} is none; omit them.")
     if is_saved_result(text):
         return load_solutions(path)
+    if _SAVED_SOLVER.match(text):
+        from kinalg.numeric.template import load_solver
+
+        return load_solver(path)
     if (system := _system(path, text)) is not None:
         return system
     grids = read_grids(path)

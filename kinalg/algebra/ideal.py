@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy as sp
@@ -68,9 +68,9 @@ class Ideal:
         progress: bool = True,
         seed: int | None = None,
     ) -> None:
-        self.system = as_system(equations, variables, parameters)
-        self.variables, self.parameters = self.system.variables, self.system.parameters
         self.modulus = checked_modulus(modulus)
+        self.system = as_system(equations, variables, parameters, self.modulus)
+        self.variables, self.parameters = self.system.variables, self.system.parameters
         self.timeout, self.progress = Watch(timeout).timeout, progress
         self.seed = None if seed is None else whole_number(seed, "seed", 0)
         terms = self.system.terms()
@@ -294,6 +294,11 @@ class Ideal:
             progress=self.progress,
             seed=self.seed,
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # FLINT's residues and rings cannot be sent to another process, so it starts afresh.
+        options = {name: getattr(self, name) for name in ("engine", "timeout", "progress", "seed")}
+        return partial(Ideal, modulus=self.modulus, **options), (self.system,)
 
     def __repr__(self) -> str:
         return f"Ideal over {self._ring.name} of a {self.system!r}"

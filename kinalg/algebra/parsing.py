@@ -24,7 +24,13 @@ FUNCTIONS = {
 }
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_TOKEN = re.compile(rf"(?P<number>{_NUMBER})|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|==|\S)")
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_TOKEN = re.compile(
+    rf"(?P<number>{_NUMBER})|(?P<raised>⁻?[{_RAISED}]+)"
+    rf"|(?P<name>[^\W\d][^\W{_RAISED}]*)|(?P<sign>\*\*|==|\S)"
+)
+_LOWERED = str.maketrans(f"⁻{_RAISED}", "-0123456789")
+_PRINTED_SIGNS = str.maketrans("−·⋅×", "-***")
 _DOUBLE_PRECISION = 53
 
 
@@ -35,6 +41,8 @@ def parse_expression(text: str, symbols: Iterable[sp.Symbol] = ()) -> sp.Expr:
 
     >>> parse_expression("0.1*x^2 = sqrt(3)*lambda")
     -sqrt(3)*lambda + x**2/10
+    >>> parse_expression("√3·x² − cos(60°)")
+    sqrt(3)*x**2 - 1/2
     """
     return _Parser(text, {symbol.name: symbol for symbol in symbols}).equation()
 
@@ -82,6 +90,8 @@ def without_floats(expression: sp.Expr) -> sp.Expr:
 
 def as_symbols(names: Any, what: str) -> tuple[sp.Symbol, ...]:
     """Symbols from symbols or names: one, a sequence, or a string such as ``"x, y"``."""
+    if names is None:
+        return ()
     if isinstance(names, str):
         names = names.replace(",", " ").split()
     elif isinstance(names, set | frozenset):
@@ -131,7 +141,7 @@ class _Parser:
 
     def __init__(self, text: str, symbols: dict[str, sp.Symbol]) -> None:
         self.text, self.symbols = text, symbols
-        self.tokens = _TOKEN.finditer(text.replace("−", "-"))
+        self.tokens = _TOKEN.finditer(text.translate(_PRINTED_SIGNS))
         self.depth = 0
         self.kind, self.token, self.place = "", "", 0
         self.take()
@@ -182,11 +192,23 @@ class _Parser:
         if self.token in ("+", "-"):
             value = self.signed() if self.take() == "+" else -self.signed()
         else:
-            value = self.atom()
-            if self.token in ("^", "**"):
-                self.take()
-                value = _power(value, self.signed())
+            value = self.power()
         self.depth -= 1
+        return value
+
+    def power(self) -> sp.Expr:
+        if self.token == "√":
+            self.take()
+            return _power(self.signed(), sp.S.Half)
+        value = self.atom()
+        if self.token == "°":
+            self.take()
+            return value * sp.pi / 180
+        if self.kind == "raised":
+            return _power(value, _decimal(self.take().translate(_LOWERED)))
+        if self.token in ("^", "**"):
+            self.take()
+            return _power(value, self.signed())
         return value
 
     def atom(self) -> sp.Expr:

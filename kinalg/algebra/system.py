@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from kinalg.algebra.angles import Angle, find_angles, half_angle_terms, in_pairs
@@ -117,6 +118,10 @@ class PolynomialSystem:
         """For each equation, a dict from the exponents of the variables to the coefficient."""
         return [dict(terms) for terms in self._terms]
 
+    def own_terms(self) -> list[Terms]:
+        """`terms` as `from_terms` takes them: with angles as pairs, and without their circles."""
+        return [dict(terms) for terms in self._paired_terms]
+
     def terms_of(self, polynomial: Any) -> Terms:
         """The terms of another polynomial in these variables, or in sines and cosines of angles."""
         expression = as_expression(polynomial, self.variables + self.unknowns + self.parameters)
@@ -150,16 +155,10 @@ class PolynomialSystem:
 
     def _replacements(self, values: Any) -> dict[sp.Symbol, sp.Expr]:
         by_name = {str(symbol): symbol for symbol in self.parameters}
-        if not isinstance(values, Mapping):
-            values = listed(values)
-            if len(values) != len(by_name):
-                raise InvalidInput(f"{len(values)} values are given; give {list(by_name)}.")
-            values = dict(zip(by_name, values))
-        replacements = {}
-        for key, value in values.items():
-            if str(key) not in by_name:
-                raise InvalidInput(f"{key} is no parameter; the system has {list(by_name)}.")
-            replacements[by_name[str(key)]] = without_floats(as_expression(value, self.parameters))
+        replacements = {
+            by_name[name]: without_floats(as_expression(value, self.parameters))
+            for name, value in named_values(values, list(by_name)).items()
+        }
         kept = set(self.parameters) - set(replacements)
         for key, value in replacements.items():
             if not value.free_symbols <= kept:
@@ -197,8 +196,20 @@ def is_short(polynomials: Iterable[Terms]) -> bool:
     )
 
 
-def as_system(equations: Any, variables: Any = None, parameters: Any = ()) -> PolynomialSystem:
-    """The system that a function's arguments ``equations, variables`` stand for."""
+def as_system(
+    equations: Any, variables: Any = None, parameters: Any = (), modulus: int | None = None
+) -> PolynomialSystem:
+    """The system that a function's arguments ``equations, variables`` stand for.
+
+    An ideal or a Groebner basis stands for its generators, if it has the function's ``modulus``.
+    """
+    if hasattr(equations, "modulus") and hasattr(equations, "system"):
+        if equations.modulus not in (None, modulus):
+            raise InvalidInput(
+                f"the equations hold modulo {equations.modulus} only; give equations over the "
+                "rationals, or work with that modulus."
+            )
+        equations = equations.system
     if not isinstance(equations, PolynomialSystem):
         if variables is None:
             raise InvalidInput("the variables are missing; give them after the equations.")
@@ -223,11 +234,54 @@ def _names(symbols: Iterable[sp.Symbol]) -> str:
 
 
 def listed(items: Any) -> list[Any]:
-    """One equation or many, as a list."""
+    """One equation or many, as a list. A matrix, or an equation of matrices, gives its entries."""
     if isinstance(items, PolynomialSystem):
         return list(items.equations)
-    is_many = isinstance(items, Iterable) or getattr(items, "is_Matrix", False)
-    return list(items) if is_many and not isinstance(items, str | bytes) else [items]
+    if isinstance(items, Mapping):
+        raise InvalidInput(f"{shortened(items)} is a mapping; give a list of equations.")
+    if _is_matrix(items) or not isinstance(items, Iterable) or isinstance(items, str | bytes):
+        return _entries(items)
+    return [entry for item in items for entry in _entries(item)]
+
+
+def _is_matrix(item: Any) -> bool:
+    return isinstance(item, np.ndarray) or getattr(item, "is_Matrix", False)
+
+
+def _entries(item: Any) -> list[Any]:
+    if isinstance(item, sp.Equality) and _is_matrix(item.lhs):
+        item = item.lhs - item.rhs
+    if isinstance(item, np.ndarray):
+        return list(item.flat)
+    return list(item) if _is_matrix(item) else [item]
+
+
+def named_values(values: Any, names: Sequence[str]) -> dict[str, Any]:
+    """A user's values for parameters, by name. They come all in order, or some by symbol or name.
+
+    >>> named_values([1, 2], ["a", "b"]), named_values([("b", 2)], ["a", "b"])
+    ({'a': 1, 'b': 2}, {'b': 2})
+    """
+    if isinstance(values, Set):
+        raise InvalidInput(f"values is the set {shortened(values)}, which has no order; list them.")
+    given = list(values.items()) if isinstance(values, Mapping) else listed(values)
+    if isinstance(values, Mapping) or (given and all(map(_is_named, given))):
+        named = {str(key): value for key, value in given}
+        if strangers := named.keys() - names:
+            raise InvalidInput(f"{min(strangers)} is no parameter; give {one_for_each(names)}.")
+        return named
+    if len(given) != len(names):
+        raise InvalidInput(f"values is {shortened(values)}; give {one_for_each(names)}.")
+    return dict(zip(names, given))
+
+
+def _is_named(item: Any) -> bool:
+    return isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], str | sp.Symbol)
+
+
+def one_for_each(names: Sequence[str]) -> str:
+    """The remedy for wrong values of parameters."""
+    return f"one number for each of {shortened(', '.join(names), 200) or 'no parameters'}"
 
 
 def _check_declared(unknowns: Sequence[sp.Symbol], declared: Sequence[sp.Symbol]) -> None:

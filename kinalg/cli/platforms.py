@@ -18,8 +18,6 @@ from kinalg.parallel.rows import PLANAR_NAMES
 
 #: Poses of each self-motion in JSON output.
 _FAMILY_SAMPLES = 16
-#: A pose is in the plane if it leaves it by no more than this.
-_IN_PLANE = 1e-9
 _SPATIAL_NAMES = ("x", "y", "z", "roll", "pitch", "yaw")
 
 
@@ -36,7 +34,7 @@ def run_ik(platform: Platform, args: argparse.Namespace) -> int:
             "a platform has one set of leg lengths for a pose; "
             "omit --near, --lock, --windings and --method."
         )
-    poses = _rows(platform, _given_poses(args))
+    poses = _given_poses(args)
     legs, singular = platform.ik(poses), platform.is_singular(poses)
     if args.json:
         print(json.dumps({"legs": legs.tolist(), "singular": singular}))
@@ -59,16 +57,6 @@ def _given_poses(args: argparse.Namespace) -> Array:
     from kinalg.loading import load_poses
 
     return load_poses(args.poses, degrees=args.degrees)
-
-
-def _rows(platform: Platform, poses: Array) -> Array:
-    """4x4 poses as the platform takes them."""
-    if platform.subspace != "planar":
-        return poses
-    if (np.abs(poses[..., 2, :] - (0, 0, 1, 0)) > _IN_PLANE).any():
-        raise InvalidInput("the platform is planar; give poses whose z, roll and pitch are 0.")
-    angles = np.arctan2(poses[..., 1, 0], poses[..., 0, 0])
-    return np.stack([poses[..., 0, 3], poses[..., 1, 3], angles], axis=-1)
 
 
 def _near(platform: Platform, args: argparse.Namespace) -> Any:

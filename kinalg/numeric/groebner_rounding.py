@@ -29,7 +29,7 @@ REGULAR_ROOT = 1e-11
 
 def rounded(system: PolynomialSystem, digits: int) -> PolynomialSystem:
     """The system with rational constants. A sine and its cosine stay exactly on their circle."""
-    terms = system.terms()[: len(system) - len(system.angles)]
+    terms = system.own_terms()
     constants = constants_of(c for equation in terms for c in equation.values())
     values = {constant: _rational(constant, digits) for constant in constants}
     replaced = [_substituted(equation.items(), values) for equation in terms]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -43,8 +44,10 @@ class AssemblyBatch:
     def __len__(self) -> int:
         return len(self.counts)
 
-    def __getitem__(self, index: int) -> Array:
-        """The real poses of one set, without the padding."""
+    def __getitem__(self, index: int | slice) -> Any:
+        """The real poses of one set, without the padding; for a slice, a list of these."""
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
         return self.real[index, : self.counts[index]]
 
     def __repr__(self) -> str:

@@ -19,7 +19,7 @@ from kinalg.numeric.solutions import Solutions
 from kinalg.parallel import equations
 from kinalg.parallel.assembly import assemble
 from kinalg.parallel.problem import AssemblyProblem
-from kinalg.parallel.rows import checked_poses
+from kinalg.parallel.rows import checked_guess
 from kinalg.parallel.space import pose_space
 from kinalg.parallel.surfaces import Surfaces
 
@@ -175,7 +175,7 @@ class ParallelMechanism:
         Fewer constraints than freedoms give families.
         """
         exact = _substituted(self.exact, values or {})
-        pose = None if near is None else checked_poses(exact.space, near, "near")
+        pose = None if near is None else checked_guess(exact.space, near, "near")
         return assemble(AssemblyProblem(_rounded(exact), lambda: exact), method, pose, seed)
 
     def __repr__(self) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -18,7 +18,7 @@ from kinalg.parallel.batch import AssemblyBatch, assemble_batch
 from kinalg.parallel.following import Track, follow
 from kinalg.parallel.legs import Legs
 from kinalg.parallel.problem import AssemblyProblem
-from kinalg.parallel.rows import checked_poses
+from kinalg.parallel.rows import checked_guess, checked_poses, uncolumned
 from kinalg.parallel.space import pose_space
 from kinalg.parallel.surfaces import Surfaces
 
@@ -44,16 +44,19 @@ class Platform:
         self.platform_points = self._checked_points(platform_points, "platform_points")
         self._space = pose_space(self.subspace)
         self._legs = Legs(self._space, *map(_in_space, (self.base_points, self.platform_points)))
-        self._given = [_in_space(np.array(p, dtype=object)) for p in (base_points, platform_points)]
+        self._given = [_in_space(_as_given(p)) for p in (base_points, platform_points)]
 
     def _checked_points(self, points: Any, name: str) -> Array:
-        checked = finite_array(points, name, self.shape).copy()
+        checked = finite_array(uncolumned(finite_array(points, name)), name, self.shape).copy()
         _require_squarable(checked, name)
         checked.flags.writeable = False
         return checked
 
     def _checked_lengths(self, legs: Any, *batch: Any) -> Array:
-        lengths = finite_array(legs, "legs", (*batch, self.shape[0]))
+        given = uncolumned(finite_array(list(legs) if isinstance(legs, Iterator) else legs, "legs"))
+        if batch and given.shape == (0,):
+            given = given.reshape(0, self.shape[0])
+        lengths = finite_array(given, "legs", (*batch, self.shape[0]))
         if lengths.min(initial=0) < 0:
             place = np.argwhere(lengths < 0)[0]
             raise InvalidInput(
@@ -85,16 +88,17 @@ class Platform:
         seed
             Of the random charts. It changes the answer by rounding only.
         """
+        legs = list(legs) if isinstance(legs, Iterator) else legs
         surfaces = self._legs.surfaces(self._checked_lengths(legs))
-        problem = AssemblyProblem(surfaces, partial(self._exact, np.array(legs, dtype=object)))
-        pose = None if near is None else checked_poses(self._space, near, "near")
+        problem = AssemblyProblem(surfaces, partial(self._exact, _as_given(legs)))
+        pose = None if near is None else checked_guess(self._space, near, "near")
         return assemble(problem, method, pose, seed)
 
     def fk_batch(self, legs: Any, *, near: Any = None, seed: int | None = None) -> AssemblyBatch:
         """`fk` for each row of ``legs``. ``near`` is one pose, or one for each row."""
         lengths = self._checked_lengths(legs, None)
         if near is not None:
-            near = checked_poses(self._space, near, "near", batch=True)
+            near = checked_guess(self._space, near, "near", batch=True)
             if near.shape[:-2] not in ((), (len(lengths),)):
                 raise InvalidInput(
                     f"near holds {near.shape[:-2]} poses; give one, or {len(lengths)} as in legs."
@@ -109,9 +113,8 @@ class Platform:
         The legs move evenly from each set of lengths to the next. The track reports where the
         mode comes within one step of a singularity, and ends where it meets one.
         """
-        stream = list(legs) if isinstance(legs, Iterable) and not hasattr(legs, "shape") else legs
         pose = checked_poses(self._space, start, "start")
-        return follow(self._legs, self._checked_lengths(stream, None), pose)
+        return follow(self._legs, self._checked_lengths(legs, None), pose)
 
     def jacobian(self, pose: Any) -> Array:
         """The lines of the legs at a pose: each row is a unit direction and its moment.
@@ -150,9 +153,10 @@ class Platform:
 
         from kinalg.parallel.mechanism import ParallelMechanism, PointOnSphere
 
-        radii = sp.symbols(f"r1:{self.shape[0] + 1}") if legs is None else legs
-        if np.shape(radii) != self.shape[:1] or not sp.Tuple(*_expressions(radii)).free_symbols:
-            self._checked_lengths(radii)
+        radii = sp.symbols(f"r1:{self.shape[0] + 1}") if legs is None else _as_given(legs)
+        has_symbols = np.ndim(radii) == 1 and any(getattr(r, "free_symbols", ()) for r in radii)
+        if not has_symbols or len(radii) != self.shape[0]:
+            self._checked_lengths(legs)
         base, platform = (points.tolist() for points in self._given)
         return ParallelMechanism(list(map(PointOnSphere, platform, base, radii)), self.subspace)
 
@@ -161,6 +165,8 @@ class Platform:
 
         See `ParallelMechanism.univariate_polynomial`.
         """
+        if legs is None:
+            raise InvalidInput(f"legs is None; give {self.shape[0]} lengths.")
         return self.mechanism(legs).univariate_polynomial(variable, **options)
 
     def plot(self, poses: Any, ax: Any = None) -> Any:
@@ -200,8 +206,12 @@ def _in_space(points: Array) -> Array:
     return np.hstack([points, np.zeros((len(points), 3 - points.shape[1]), dtype=int)])
 
 
-def _expressions(values: Any) -> list[Any]:
-    return [value for value in values if hasattr(value, "free_symbols")]
+def _as_given(numbers: Any) -> Array:
+    """A copy in which exact numbers stay exact. Text, as from a CSV reader, counts as floats."""
+    given = uncolumned(np.array(numbers, dtype=object))
+    if any(isinstance(entry, str) for entry in given.flat):
+        return finite_array(given, "a length").astype(object)
+    return given
 
 
 def _require_squarable(values: Array, name: str) -> None:

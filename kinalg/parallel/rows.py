@@ -5,12 +5,16 @@ from typing import Any
 import numpy as np
 
 from kinalg.arrays import Array, finite_array
+from kinalg.errors import InvalidInput
 from kinalg.geometry.pose import pose_matrices, project_poses
+from kinalg.numeric.system_problem import HALF_TURN
 from kinalg.parallel.space import PoseSpace
 
 PLANAR_NAMES = ("x", "y", "angle")
-#: An angle this close above -pi is pi, seen through rounding.
-HALF_TURN = 1e-12
+#: A pose is in the plane if it leaves it by no more than this.
+IN_PLANE = 1e-9
+#: The rotation of a guess may stretch a direction by this share, as one typed to a decimal does.
+ROUGH_ROTATION = 0.15
 
 
 def as_rows(space: PoseSpace, poses: Array) -> Array:
@@ -37,10 +41,33 @@ def as_poses(space: PoseSpace, rows: Array) -> Array:
 
 
 def checked_poses(space: PoseSpace, value: Any, name: str, batch: bool = False) -> Array:
-    """The 4x4 matrix of a user's pose; with ``batch``, of poses with any leading axes."""
-    axes = (...,) if batch else ()
-    if space.name == "planar":
-        return as_poses(space, finite_array(value, f"{name} (x, y, angle)", (*axes, 3)))
-    poses = pose_matrices(value, name, (*axes, 4, 4))
+    """The 4x4 matrix of a user's pose; with ``batch``, of poses with any leading axes.
+
+    In the plane a pose is (x, y, angle), or a 4x4 matrix that stays there.
+    """
+    axes, given = (...,) if batch else (), pose_matrices(value, name, (...,))
+    if space.name == "planar" and given.shape[-2:] != (4, 4):
+        row = uncolumned(given)
+        return as_poses(space, finite_array(row, f"{name} (x, y, angle)", (*axes, 3)))
+    poses = finite_array(given, name, (*axes, 4, 4))
+    if space.name == "planar" and (np.abs(poses[..., 2, :] - (0, 0, 1, 0)) > IN_PLANE).any():
+        raise InvalidInput(
+            f"the platform is planar, and {name} leaves the plane; let z, roll and pitch be 0."
+        )
     first = 0 if poses.ndim > 2 else None
     return project_poses(poses.reshape(-1, 4, 4), name, first)[0].reshape(poses.shape)
+
+
+def checked_guess(space: PoseSpace, value: Any, name: str, batch: bool = False) -> Array:
+    """`checked_poses` for a pose that only picks among others, and so may be rounded coarsely."""
+    given = pose_matrices(value, name, (...,)).copy()
+    if given.shape[-2:] == (4, 4):
+        left, stretches, right = np.linalg.svd(given[..., :3, :3])
+        if (np.abs(stretches - 1) <= ROUGH_ROTATION).all():
+            given[..., :3, :3] = left @ right
+    return checked_poses(space, given, name, batch)
+
+
+def uncolumned(array: Array) -> Array:
+    """An array whose vectors came as columns, as sympy's do, with plain vectors."""
+    return array[..., 0] if array.ndim > 1 and array.shape[-1] == 1 else array

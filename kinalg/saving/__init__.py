@@ -50,8 +50,6 @@ class SavedFamily(Family):
 
 def save_solutions(result: Solutions, path: PathLike, samples: int) -> None:
     """Write a result, with ``samples`` points of each family. See `Solutions.save`."""
-    if not isinstance(path, str) and not hasattr(path, "__fspath__"):
-        raise InvalidFile(f"expected the path of a file, not {type(path).__name__}.")
     data = _as_data(result, whole_number(samples, "samples"))
     lines = (f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in data.items())
     text = "{\n" + ",\n".join(lines) + "\n}\n"

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kinalg.arrays import Array
+from kinalg.arrays import Array, whole_number
 from kinalg.errors import KinalgError, Unsupported
 from kinalg.numeric.problem import Problem
 from kinalg.saving.values import (
@@ -168,14 +168,12 @@ def _assembly(data: Data) -> Restored:
 
 def _system_data(problem: Any) -> Data:
     system = problem.system()
-    # The circles of the angles come last, and are implied.
-    equations = system.terms()[: len(system) - len(system.angles)]
     return {
         "unknowns": list(map(str, system.unknowns)),
         "angles": {str(angle.symbol): int(angle.divisor) for angle in system.angles},
         "equations": [
             [[number_data(c), *map(int, powers)] for powers, c in terms.items()]
-            for terms in equations
+            for terms in system.own_terms()
         ],
         "bound": None if problem.root_bound() is None else int(problem.root_bound()),
     }
@@ -186,7 +184,6 @@ def _system(data: Data) -> Restored:
     from kinalg.algebra.limits import MAX_DEGREE
     from kinalg.algebra.parsing import as_symbols
     from kinalg.algebra.system import PolynomialSystem
-    from kinalg.arrays import whole_number
     from kinalg.numeric.system_problem import SystemProblem
 
     names = texts(data["unknowns"], "unknowns")

@@ -24,7 +24,7 @@ def solve(
     variables: Any = None,
     folder: PathLike | None = None,
     *,
-    seed: int = 0,
+    seed: int | None = 0,
     start: str = "auto",
     workers: int | None = None,
     client: Any = None,
@@ -45,7 +45,8 @@ def solve(
     from kinalg.numeric.homotopy.starts import STARTS
     from kinalg.numeric.homotopy.systems import solve_in_run, users_run
 
-    system, seed = as_system(equations, variables), whole_number(seed, "seed", 0)
+    system = as_system(equations, variables)
+    seed = 0 if seed is None else whole_number(seed, "seed", 0)
     system.require_numbers()
     require_choice("start", start, STARTS)
     supports = digest([system.unknowns, *map(sorted, system.terms())])

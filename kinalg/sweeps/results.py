@@ -45,7 +45,9 @@ class _Stored:
 
     def _located(self, index: int, *members: str) -> tuple[Chunk, int]:
         """The chunk of an item, and its place there. The latest chunk is kept for the next."""
-        number, place = divmod(range(self._size)[operator.index(index)], self._step)
+        if not -self._size <= operator.index(index) < self._size:
+            raise IndexError(f"the sweep has {counted(self._size, 'item')}, and none at {index}")
+        number, place = divmod(index % self._size, self._step)
         if (latest := self._latest)[0] != number:
             latest = self._latest = number, self._chunk(number, *members)
         return latest[1], place
@@ -109,7 +111,9 @@ class SolutionSweep(_Counted):
     1 pose with 16 real solutions: 1 solved...
     """
 
-    def __getitem__(self, index: int) -> Array:
+    def __getitem__(self, index: int | slice) -> Any:
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
         chunk, place = self._located(index, "counts", "rows")
         if "ends" not in chunk:
             chunk["ends"] = np.cumsum(chunk["counts"])
@@ -172,7 +176,9 @@ class ToolPaths(_Stored):
     followed all 9 poses
     """
 
-    def __getitem__(self, index: int) -> JointPath:
+    def __getitem__(self, index: int | slice) -> Any:
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
         chunk, place = self._located(index, "q", "reasons", "singular")
         q = chunk["q"][place].copy()
         stopped_at = next(iter(np.flatnonzero(np.isnan(q[:, 0])).tolist()), None)
@@ -203,6 +209,8 @@ def read(folder: PathLike) -> Any:
     ...     read(folder).counts.tolist()
     [16]
     """
+    if folder is None:
+        raise InvalidInput("folder is None; give the folder of a finished sweep.")
     store = Store(folder)
     facts = store.manifest()
     if facts.get("kind") == "continuation":

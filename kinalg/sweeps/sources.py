@@ -32,7 +32,7 @@ class Source:
         self.name, self._path, self._array = name, None, None
         if not isinstance(items, str | os.PathLike):
             is_plain = isinstance(items, np.ndarray) and items.dtype != object
-            self._array = items if is_plain else convert(items)
+            self._array = items if is_plain else convert(_held(items))
         elif load is None or Path(items).suffix.lower() == ".npy":
             self._path = items
         else:
@@ -70,3 +70,7 @@ class Source:
                     raise
                 raise InvalidInput(f"counting from {self.name}[{first}], {error}") from None
             yield part
+
+
+def _held(items: Any) -> Any:
+    return list(items) if isinstance(items, Iterator) else items

@@ -12,9 +12,9 @@ import numpy as np
 from kinalg.arrays import Array, finite_array
 from kinalg.errors import InvalidInput, LimitExceeded
 from kinalg.files.storage import PathLike
-from kinalg.geometry.pose import as_pose
+from kinalg.geometry.pose import as_pose, from_rpy, pose_matrices
 from kinalg.parallel.platform import Platform
-from kinalg.parallel.rows import as_rows
+from kinalg.parallel.rows import IN_PLANE
 from kinalg.serial.chain import Chain
 from kinalg.sweeps import chunks
 from kinalg.sweeps.batches import LEG_CHUNKS, POSE_CHUNKS
@@ -25,8 +25,6 @@ from kinalg.sweeps.store import Chunk, digest
 #: Values along one axis, and points of a whole grid.
 MAX_AXIS = 100_000
 MAX_GRID = 10**10
-#: A planar platform's orientation may tilt the z axis by this much, as rounding does.
-_LEVEL = 1e-9
 
 
 def workspace_map(
@@ -54,7 +52,8 @@ def workspace_map(
     x, y, z
         Each a number, or the rising or falling values along that axis of the grid.
     orientation
-        A 3x3 rotation, or a pose whose rotation is taken; by default that of the base.
+        A 3x3 rotation, a pose whose rotation is taken, or an angle about z. By default it is that
+        of the base.
     limits, lock
         As for `Chain.ik`. For the other options see `kinalg.sweeps`.
 
@@ -101,8 +100,9 @@ def _axis(values: Any, name: str) -> Array:
 def _frame(orientation: Any) -> Array:
     if orientation is None:
         return np.eye(4)
-    matrix = orientation.as_matrix() if hasattr(orientation, "as_matrix") else orientation
-    matrix = finite_array(getattr(matrix, "A", matrix), "orientation")
+    matrix = pose_matrices(orientation, "orientation", (...,))
+    if not matrix.ndim:
+        return from_rpy([0, 0, 0], [0, 0, matrix])
     if matrix.shape not in ((3, 3), (4, 4)):
         raise InvalidInput(f"orientation has shape {matrix.shape}; give a 3x3 or a 4x4 matrix.")
     frame = np.eye(4)
@@ -113,7 +113,7 @@ def _frame(orientation: Any) -> Array:
 def _check_platform(platform: Platform, z: Array, frame: Array, lock: Any) -> None:
     if lock:
         raise InvalidInput("lock holds joints of an arm; omit it for a platform.")
-    is_level = not z.any() and np.abs(frame[:3, 2] - (0, 0, 1)).max() < _LEVEL
+    is_level = not z.any() and np.abs(frame[:3, 2] - (0, 0, 1)).max() < IN_PLANE
     if platform.subspace == "planar" and not is_level:
         raise InvalidInput("a planar platform stays in z = 0; omit z, and turn it about z only.")
 
@@ -127,5 +127,4 @@ def _count_solutions(
         poses[:, row, 3] = axis.ravel()[place]
     if isinstance(mechanism, Chain):
         return chunks.solve_poses(mechanism, poses, options, keep_rows=False)
-    legs = mechanism.ik(as_rows(mechanism._space, poses))
-    return chunks.solve_legs(mechanism, legs, keep_rows=False)
+    return chunks.solve_legs(mechanism, mechanism.ik(poses), keep_rows=False)

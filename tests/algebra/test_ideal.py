@@ -1,6 +1,7 @@
 """One suite for the three engines."""
 
 import os
+import pickle
 import shutil
 import subprocess
 
@@ -8,8 +9,9 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from kinalg import Ideal, PolynomialSystem
+from kinalg import Ideal, PolynomialSystem, root_bounds, solve
 from kinalg.algebra.groebner.msolve import find_msolve
+from kinalg.errors import InvalidInput
 
 x, y, z = sp.symbols("x y z")
 PRIME = 2**31 - 1
@@ -212,3 +214,27 @@ def test_a_proof_can_be_asked_of_any_engine(ideal):
     basis = ideal(SPHERES, "x y z").groebner("lex", verify=True)
     assert basis.verified
     assert basis == sp.groebner(PolynomialSystem(SPHERES, "x y z").equations, domain="QQ").exprs
+
+
+def test_an_ideal_or_its_basis_stands_for_its_equations():
+    ideal = Ideal(["u^2 = 4", "u*v = 6"], "u v")
+    assert root_bounds(ideal).total_degree == 4
+    for given in (ideal, ideal.groebner("lex")):
+        assert solve(given, method="groebner").real.tolist() == [[-2, -3], [2, 3]]
+        assert Ideal(given, modulus=7).degree == 2
+
+
+def test_residues_are_not_solved_as_if_they_were_rationals():
+    basis = Ideal(["2*u = 1"], "u", 7).groebner()
+    assert Ideal(basis, "u", 7).groebner() == basis
+    with pytest.raises(InvalidInput, match="modulo 7"):
+        solve(basis, "u", method="groebner")
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"modulus": 7}, {"parameters": "a"}, {"engine": "buchberger"}]
+)
+def test_an_ideal_can_be_sent_to_another_process(options):
+    ideal = Ideal(["u^2 = 2", "u*v = 3"], "u v", **options)
+    basis, sent = ideal.groebner("lex"), pickle.loads(pickle.dumps(ideal))
+    assert (sent.groebner("lex"), sent.engine) == (basis, ideal.engine)

@@ -220,3 +220,42 @@ def test_a_system_with_long_numbers_still_shows():
     assert system._repr_latex_() is None
     with pytest.raises(InvalidInput, match="not polynomial"):
         PolynomialSystem(["1/(10^5000 + x)"], "x")
+
+
+@pytest.mark.parametrize(
+    ("printed", "plain"),
+    [
+        ("3·x³·y + 5×x⋅y⁶ − 2", "3*x^3*y + 5*x*y^6 - 2"),
+        ("-x¹² + 10⁻³*(x + y)²", "-x^12 + (x + y)^2/1000"),
+        ("√3/2*x - √(1 + 1)", "sqrt(3)*x/2 - sqrt(2)"),
+        ("cos(x + 30°) + θ₁", "cos(x + pi/6) + θ₁"),
+    ],
+)
+def test_printed_signs_read_as_typed_ones(printed, plain):
+    assert parse_expression(printed) == parse_expression(plain)
+
+
+@pytest.mark.parametrize("text", ["3x³y", "x²³³³³", "²", "√" * 500 + "2", "x²^2"])
+def test_unclear_or_huge_printed_terms_are_refused(text):
+    with pytest.raises((InvalidInput, LimitExceeded)):
+        parse_expression(text)
+
+
+def test_matrices_give_an_equation_for_each_entry():
+    u, v = sp.symbols("u v")
+    column = sp.Matrix([u - 1, v - 2])
+    equation = sp.Eq(sp.Matrix([u, v]), sp.Matrix([1, 2]))
+    for form in (equation, [equation], [column], np.array(column), symengine.Matrix(list(column))):
+        assert PolynomialSystem(form, [u, v], None).equations == (u - 1, v - 2)
+
+
+def test_a_mapping_is_not_taken_for_its_keys():
+    with pytest.raises(InvalidInput, match="is a mapping"):
+        PolynomialSystem({"x": 1}, "x")
+
+
+def test_values_come_as_pairs_but_not_as_a_set():
+    family = PolynomialSystem(["a*x - b"], "x", "a b")
+    assert family.subs([("b", 3), ("a", 2)]).equations == family.subs([2, 3]).equations
+    with pytest.raises(InvalidInput, match="no order"):
+        family.subs({2, 3})

@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import mpmath
 import numpy as np
@@ -208,3 +209,31 @@ def test_a_matching_checksum_does_not_excuse_bad_content(cubics, tmp_path, key, 
     path.write_text(json.dumps(content | {"sha256": saving._digest(content["solver"])}))
     with pytest.raises(InvalidFile, match="damaged"):
         ka.load_solver(path)
+
+
+@pytest.fixture(scope="module")
+def line():
+    return ka.compile_solver("a*x = b", "x", "a b")
+
+
+@pytest.mark.parametrize(
+    "values", [["1/2", "sqrt(4)"], np.array([[0.5], [2]]), [("b", 2), ("a", 0.5)]]
+)
+def test_values_come_as_formulas_columns_or_pairs(line, values):
+    result = line(values)
+    assert (result.real.tolist(), result.certify().real) == ([[4.0]], 1)
+
+
+def test_a_set_of_values_is_refused(line):
+    with pytest.raises(InvalidInput, match="no order"):
+        line({2, 1})
+
+
+def test_a_solver_and_its_result_can_be_sent_to_another_process(line):
+    result = pickle.loads(pickle.dumps(line))([1, 4])
+    assert pickle.loads(pickle.dumps(result)).refine(20).tolist() == [[4]]
+
+
+def test_load_tells_a_saved_solver(line, tmp_path):
+    line.save(tmp_path / "line.json")
+    assert ka.load(tmp_path / "line.json")([1, 4]).real.tolist() == [[4.0]]

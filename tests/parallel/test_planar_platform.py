@@ -4,6 +4,7 @@ import sympy as sp
 
 import kinalg as ka
 from kinalg.errors import InvalidInput
+from kinalg.geometry.pose import from_rpy
 from kinalg.parallel.examples import SIX_MODE_LEGS, six_mode_platform
 
 
@@ -77,3 +78,11 @@ def test_rounding_does_not_hide_a_parallelogram(method):
         result = ka.PlanarPlatform(base, turned + rng.normal(size=2)).fk([0.7] * 3, method)
         assert (result.status, len(result.families), len(result.complex)) == ("solved", 1, 2)
         assert np.allclose(result.families[0].sample(5)[:, 2], angle)
+
+
+def test_a_pose_may_be_a_matrix_that_stays_in_the_plane():
+    platform, row, matrix = six_mode_platform(), [3, 9, 0.4], from_rpy([3, 9, 0], [0, 0, 0.4])
+    assert np.allclose(platform.ik([matrix] * 2), platform.ik(sp.Matrix(row)))
+    assert np.allclose(platform.fk(platform.ik(row), near=matrix)[0], row)
+    with pytest.raises(InvalidInput, match="leaves the plane"):
+        platform.ik(from_rpy([3, 9, 0], [0.1, 0, 0]))

@@ -198,3 +198,39 @@ def test_legs_that_cannot_reach_keep_their_complex_poses():
     base, top = np.random.default_rng(0).normal(size=(2, 6, 3))
     result = ka.StewartPlatform(base, top[[0, 0, 0, 1, 1, 2]]).fk([1, 9, 2, 3, 2, 3])
     assert (result.status, len(result.complex)) == ("no_real_solution", 8)
+
+
+@pytest.mark.parametrize("form", [sp.Matrix, iter, lambda row: list(map(str, row))])
+def test_lengths_come_as_columns_iterators_or_text(form):
+    result = dietmaier().fk(form(DIETMAIER_LEGS))
+    assert result.problem.system().equations == (
+        dietmaier().fk(DIETMAIER_LEGS).problem.system().equations
+    )
+    assert len(result) == 40
+
+
+@pytest.mark.parametrize("form", [sp.Matrix, lambda row: list(map(str, row))])
+def test_points_come_as_columns_or_text(form):
+    plain = dietmaier()
+    bodies = (list(map(form, p.tolist())) for p in (plain.base_points, plain.platform_points))
+    assert ka.StewartPlatform(*bodies).mechanism().quadrics() == plain.mechanism().quadrics()
+
+
+def test_near_may_be_rounded_coarsely():
+    pose = from_rpy([10, 20, 500], [0.1, 0.2, 0.3])
+    legs = hexapod().ik(pose)
+    assert np.allclose(hexapod().fk(legs, near=pose.round(1))[0], pose)
+    assert np.allclose(hexapod().fk_batch([legs], near=[pose.round(2)])[0][0], pose)
+    with pytest.raises(InvalidInput, match="not a rigid pose"):
+        hexapod().fk(legs, near=np.diag([2, 2, 2, 1]))
+
+
+def test_batches_may_be_empty_generated_or_sliced():
+    assert len(hexapod().fk_batch([])) == len(hexapod().follow([], HEXAPOD_HOME)) == 0
+    batch = dietmaier().fk_batch(legs for legs in ([0] * 6, DIETMAIER_LEGS))
+    assert [len(poses) for poses in batch[::-1]] == [40, 0]
+
+
+def test_the_univariate_polynomial_needs_lengths():
+    with pytest.raises(InvalidInput, match="give 6 lengths"):
+        hexapod().univariate_polynomial(None)

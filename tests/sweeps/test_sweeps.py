@@ -246,3 +246,22 @@ def test_the_command_writes_tables_a_picture_and_a_result(poses, tmp_path, monke
     assert np.allclose(ka.load("roots.json").real, [[-2, -3], [2, 3]])
     assert main(["sweep", "map", "ur5e", "--x", "0", "1", "2.5"]) == 2
     assert main(["sweep", "map", "ur5e", "--x", "0", "1", "2", "--csv", "no/such.csv"]) == 2
+
+
+def test_items_may_be_generated_and_results_sliced():
+    found = ka.sweeps.leg_lengths(six_mode_platform(), iter([[1, 1, 1], SIX_MODE_LEGS]), chunk=1)
+    assert [len(rows) for rows in found[::-1]] == [len(found[-1]), 0] == [6, 0]
+    with pytest.raises(IndexError, match="2 items"):
+        found[2]
+
+
+def test_an_orientation_may_be_an_angle_about_z():
+    platform, xs = six_mode_platform(), [-14, -5, 3, 8]
+    found = ka.sweeps.workspace_map(platform, xs, 9, orientation=-1.0)
+    assert found.counts.tolist() == [len(platform.fk(platform.ik([x, 9, -1]))) for x in xs]
+
+
+def test_none_is_a_seed_but_no_folder_to_read():
+    assert len(ka.sweeps.solve(["x^2 = 2"], "x", seed=None)) == 2
+    with pytest.raises(InvalidInput, match="folder is None"):
+        ka.sweeps.read(None)

@@ -76,6 +76,11 @@ class GroebnerBasis(Sequence[sp.Expr]):
         """The polynomials as expressions. A residue is the integer of least absolute value."""
         return list(map(self._ring.expression, self._polynomials))
 
+    @cached_property
+    def system(self) -> PolynomialSystem:
+        """The polynomials as equations in `variables`."""
+        return PolynomialSystem.from_terms(self.terms(), self.variables, self.parameters)
+
     def terms(self) -> list[Terms]:
         """For each polynomial, a dict from the exponents of the variables to the coefficient."""
         return list(map(self._ring.terms, self._polynomials))

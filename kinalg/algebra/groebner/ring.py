@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache, reduce
+from functools import reduce
 from operator import add
 from typing import Any
 
@@ -81,7 +81,7 @@ class Ring:
             _, minimal, members = number_field(numbers)
             self.relations.append(self._in_hidden(len(sines), minimal))
             self._known |= {n: self._in_hidden(len(sines), members[n]) for n in numbers}
-        self._hidden_power = cache(self._expanded_power)
+        self._hidden_powers: dict[Monomial, sp.Expr] = {}
 
     @property
     def name(self) -> str:
@@ -124,9 +124,11 @@ class Ring:
     def expression(self, polynomial: Poly) -> sp.Expr:
         return as_polynomial(self.terms(polynomial), self.variables)
 
-    def _expanded_power(self, exponents: Monomial) -> sp.Expr:
-        power = sp.Mul(*(base**e for base, e in zip(self.hidden, exponents)))
-        return expanded_terms([power], ())[0][()]
+    def _hidden_power(self, exponents: Monomial) -> sp.Expr:
+        if exponents not in self._hidden_powers:
+            power = sp.Mul(*(base**e for base, e in zip(self.hidden, exponents)))
+            self._hidden_powers[exponents] = expanded_terms([power], ())[0][()]
+        return self._hidden_powers[exponents]
 
     def _in_hidden(self, index: int, coefficients: Sequence[sp.Rational]) -> Poly:
         """A polynomial in one hidden variable, from its coefficients, highest power first."""

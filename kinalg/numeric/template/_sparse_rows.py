@@ -56,7 +56,7 @@ def _reduced(independent: Array, leading: Array) -> tuple[Array, float]:
     for i in range(count):
         for j in range(count + terms):
             rows[i, j] = independent[i, leading[j] if j < count else j - count]
-    least = _eliminate(rows, 0)
+    least = _eliminate(rows, np.int64(0))  # A literal 0 would compile the function again.
     for i in range(count):
         largest = 0.0
         for j in range(count, count + terms):

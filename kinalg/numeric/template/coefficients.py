@@ -1,6 +1,5 @@
 """The coefficients of a family's equations as a numerical function of its parameters."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,8 @@ from scipy.sparse import csr_array
 
 from kinalg.algebra.expansion import expanded_terms, leaves_of
 from kinalg.algebra.limits import shortened
-from kinalg.algebra.system import PolynomialSystem, listed
+from kinalg.algebra.parsing import parse_expression
+from kinalg.algebra.system import PolynomialSystem, named_values, one_for_each
 from kinalg.arrays import Array
 from kinalg.errors import InvalidInput
 from kinalg.numeric.template.support import Support
@@ -62,28 +62,22 @@ class Coefficients:
 
     def ordered(self, values: Any) -> list[Any]:
         """A user's values, given in order or by symbol or name, in the order of the parameters."""
-        if isinstance(values, Mapping):
-            named = {str(key): value for key, value in values.items()}
-            if set(named) != set(self.names):
-                raise InvalidInput(f"values has {shortened(list(named))}; give {self._wanted()}.")
-            return [named[name] for name in self.names]
-        given = listed(values.tolist() if isinstance(values, np.ndarray) else values)
-        if len(given) != len(self.names):
-            raise InvalidInput(f"values has {len(given)} entries; give {self._wanted()}.")
-        return given
+        named = named_values(values, self.names)
+        if missing := [name for name in self.names if name not in named]:
+            raise InvalidInput(f"values lacks {missing[0]}; give {one_for_each(self.names)}.")
+        given = (named[name] for name in self.names)
+        return [parse_expression(value) if isinstance(value, str) else value for value in given]
 
     def numbers(self, given: list[Any]) -> Array:
         """Ordered values as finite real or complex numbers."""
         try:
             numbers = np.array([complex(value) for value in given], dtype=complex)
         except (TypeError, ValueError, OverflowError):
-            raise InvalidInput(f"values is {shortened(given)}; give {self._wanted()}.") from None
+            wanted = one_for_each(self.names)
+            raise InvalidInput(f"values is {shortened(given)}; give {wanted}.") from None
         for place in np.flatnonzero(~np.isfinite(numbers)):
             raise InvalidInput(f"{self.names[place]} is {given[place]}; give a finite number.")
         return _real_if_so(numbers)
-
-    def _wanted(self) -> str:
-        return f"one number for each of {shortened(', '.join(self.names), 200) or 'no parameters'}"
 
     def __call__(self, values: Array) -> Array:
         with np.errstate(all="ignore"):

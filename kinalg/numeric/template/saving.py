@@ -31,7 +31,7 @@ def write_solver(path: PathLike, system: PolynomialSystem, template: Template) -
     renamed = dict(zip(system.parameters, plain))
     equations = [
         [[monomial, _text(c.xreplace(renamed), plain)] for monomial, c in terms.items()]
-        for terms in system.terms()[: len(system) - len(system.angles)]
+        for terms in system.own_terms()
     ]
     solver = {
         "unknowns": list(map(str, system.unknowns)),

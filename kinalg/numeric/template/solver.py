@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -126,7 +126,8 @@ class CompiledSolver:
         Parameters
         ----------
         values
-            Real or complex numbers, in the order of the parameters or by symbol or name.
+            Real or complex numbers, or strings such as ``"pi/3"``, in the order of the parameters
+            or by symbol or name.
         method
             ``"auto"`` is the template, and a homotopy unless that gives `degree` distinct
             regular roots. ``"compiled"`` and ``"homotopy"`` are each alone.
@@ -137,7 +138,7 @@ class CompiledSolver:
         given, seed = self._coefficients.ordered(values), _seed(seed)
         coefficients = self._coefficients(self._coefficients.numbers(given))
         if method != "homotopy":
-            result = self._by_template(coefficients, lambda: self.system.subs(given))
+            result = self._by_template(coefficients, partial(self.system.subs, given))
             if result.complete or method == "compiled":
                 return result
         return self._fallback.solve([without_floats(as_expression(v)) for v in given], seed)
@@ -169,6 +170,10 @@ class CompiledSolver:
         from kinalg.numeric.template.fallback import Fallback
 
         return Fallback(self.system, self.template, self._coefficients)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The generated function of the coefficients cannot be sent to another process.
+        return CompiledSolver, (self.system, self.template)
 
     def __repr__(self) -> str:
         unknowns, parameters = (
