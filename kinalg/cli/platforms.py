@@ -34,7 +34,7 @@ def run_ik(platform: Platform, args: argparse.Namespace) -> int:
             "a platform has one set of leg lengths for a pose; "
             "omit --near, --lock, --windings and --method."
         )
-    poses = _given_poses(args)
+    poses = _given_poses(platform, args)
     legs, singular = platform.ik(poses), platform.is_singular(poses)
     if args.json:
         print(json.dumps({"legs": legs.tolist(), "singular": singular}))
@@ -49,13 +49,17 @@ def run_ik(platform: Platform, args: argparse.Namespace) -> int:
     return 0
 
 
-def _given_poses(args: argparse.Namespace) -> Array:
+def _given_poses(platform: Platform, args: argparse.Namespace) -> Array:
     if not args.poses:
         return arguments.read_pose(args)
     if arguments.has_pose(args):
         raise InvalidInput("--poses goes with no other pose; give one or the other.")
-    from kinalg.loading import load_poses
+    from kinalg.files.grids import read_grids
+    from kinalg.files.lists import holds_poses
+    from kinalg.loading import load_planar_poses, load_poses
 
+    if platform.subspace == "planar" and not holds_poses(read_grids(args.poses)):
+        return load_planar_poses(args.poses, degrees=args.degrees)
     return load_poses(args.poses, degrees=args.degrees)
 
 

@@ -61,3 +61,13 @@ def test_self_motions_and_legs_that_cannot_assemble(run, anchors):
 def test_bad_lengths_are_named(run, anchors):
     assert "give 6" in run("fk", anchors, 1, 2, 3, code=2)
     assert "negative" in run("fk", anchors, 1, 2, 3, 4, 5, -6, code=2)
+
+
+def test_a_planar_platform_takes_a_list_of_planar_or_spatial_poses(run, tmp_path):
+    (tmp_path / "planar.csv").write_text("x,y,angle\n3,9,0.5\n")
+    (tmp_path / "spatial.csv").write_text("x,y,z,roll,pitch,yaw\n3,9,0,0,0,0.5\n")
+    planar, spatial = (
+        json.loads(run("ik", "planar_six_modes", "--poses", path, "--radians", "--json"))["legs"]
+        for path in (tmp_path / "planar.csv", tmp_path / "spatial.csv")
+    )
+    assert np.shape(planar) == (1, 3) and np.allclose(planar, spatial)
