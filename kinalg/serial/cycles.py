@@ -27,7 +27,7 @@ from kinalg.numeric.bernstein.forms import (
     pinning_blocks,
     require_net,
 )
-from kinalg.numeric.bernstein.isolate import Isolation, isolate
+from kinalg.numeric.bernstein.isolate import MULTIPLE, SHARP, Isolation, isolate
 from kinalg.numeric.bernstein.search import search
 from kinalg.serial import kinematics
 from kinalg.serial.nbar import NBar, dh_table
@@ -149,8 +149,10 @@ class Closure:
         found = isolate(self.forms(equations), self.region, **options)
         if equations == "scalar":
             # An equation that only touches zero gives half of the digits.
-            roots = project(self.forms(), self.region, found.roots, goal=0.0).points
-            found.roots = self.region.wrapped(roots)
+            polished = project(self.forms(), self.region, found.roots, goal=0.0)
+            found.roots = self.region.wrapped(polished.points)
+            if (polished.blurs <= SHARP).all():
+                found.notes = [note for note in found.notes if note != MULTIPLE]
         if not self.is_bounded:
             beyond = np.where(self.slides[:, None], (-np.inf, np.inf), self.region.box)
             found.unresolved = np.concatenate([found.unresolved, beyond[None]])
@@ -159,8 +161,12 @@ class Closure:
         return found
 
     def _region(self, ranges: Array) -> Region:
-        periods = np.where(self.slides, 0.0, TURN)
-        return Region([Axis(*values) for values in np.column_stack([ranges, periods])])
+        return Region(
+            [
+                Axis(lower, upper, unit=self.size) if is_slide else Axis(lower, upper, TURN)
+                for (lower, upper), is_slide in zip(ranges, self.slides)
+            ]
+        )
 
     def _ranges(self, limits: Array) -> tuple[bool, Array]:
         """Finite ranges for the slides, and whether they are proven to hold every solution."""

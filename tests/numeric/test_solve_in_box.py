@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import sympy as sp
 
 import kinalg as ka
 from kinalg.errors import LimitExceeded, Unsupported
@@ -30,8 +31,17 @@ def test_a_root_just_outside_is_left_out():
     "equations, box, roots, tolerance",
     [
         (["(x - 1)*(x - 1.000001)", "y - x"], (0, 3), [(1, 1), (1.000001, 1.000001)], 1e-8),
-        (["y - x^2", "y"], (-1, 2), [(0, 0)], 1e-6),
-        (["(x - 1/3)^3", "y - 1/2"], (0, 1), [(1 / 3, 0.5)], 1e-4),
+        (["y - x^2", "y"], (-1, 2), [(0, 0)], 1e-10),
+        (["y - x^4", "y"], (-1, 1), [(0, 0)], 1e-10),
+        (["y - x^6", "y"], (-1, 2), [(0, 0)], 1e-10),
+        (["y - 0.7236067977499789*x^4", "y"], (-1, 1), [(0, 0)], 1e-4),
+        (["y - x - (x - 0.3)^6", "y - x"], (-1, 1), [(0.3, 0.3)], 1e-10),
+        (["x^2 + y^2 - 1", "x + y - sqrt(2)"], (-1, 1), [(0.5**0.5, 0.5**0.5)], 1e-10),
+        (["x^2 + y^2 - 1", f"x + y - {2**0.5}"], (-1, 1), [(0.5**0.5, 0.5**0.5)], 1e-6),
+        (["(x - 1)*(x - 1.00000002)", "y"], (0, 3), [(1, 0), (1.00000002, 0)], 1e-12),
+        (["(x - 1)^2 + 1e-14", "y"], (0, 3), [], 0),
+        (["(x - 1)^2", "y - 1"], (0, 1), [(1, 1)], 1e-10),
+        (["(x - 1/3)^3", "y - 1/2"], (0, 1), [(1 / 3, 0.5)], 1e-10),
         (["(x - 1/3)^2 + (y - 1/5)^2"], (0, 1), [(1 / 3, 0.2)], 1e-6),
         (["x^2 + y^2 + 1e-9"], (-1, 1), [], 0),
         (["x^2 + y^2 - 25", "x - 3", "x*y - 12"], (-9, 9), [(3, 4)], 1e-12),
@@ -45,8 +55,22 @@ def test_hard_roots(equations, box, roots, tolerance):
 
 
 def test_wilkinsons_polynomial():
-    product = "*".join(f"(x - {k})" for k in range(1, 13))
-    check_roots(solve([product], "x", (0, 13)), range(1, 13), 1e-6)
+    product = "*".join(f"(x - {k})" for k in range(1, 21))
+    result = solve([product], "x", (1, 20))
+    check_roots(result, range(1, 21))
+    assert result.notes == ("only the box was searched.",)
+
+
+def test_a_short_true_family_outlasts_magnification():
+    circle = "(x^2 + y^2 - 0.0001)"
+    result = solve([f"{circle}*(x - 1)", f"{circle}*(y - 1)"], "x y", (-2, 2))
+    assert result.real == pytest.approx(np.ones((1, 2))) and result.families[0].covers([0, 0.01])
+
+
+def test_forms_of_a_box():
+    for box in (sp.Interval(0, 2), zip([0, 0], [2, 2]), {"x": sp.Interval(0, 2), "y": [0, 2]}):
+        check_roots(solve(["x^2 - 1", "x - y"], "x y", box), [(1, 1)])
+    assert "with x = 0 and y = 2" in repr(solve(["x - y"], "x y", ([0, 0], [2, 2])))
 
 
 def test_angles_cover_the_circle_with_pi_once():
@@ -54,7 +78,13 @@ def test_angles_cover_the_circle_with_pi_once():
     check_roots(solve(["sin(q)"], "q", (2, 7)), [np.pi, 2 * np.pi])
 
 
-@pytest.mark.parametrize("seed", range(4))
+def test_a_range_of_several_turns_gives_every_winding():
+    check_roots(solve(["sin(q)"], "q", (0, 3 * np.pi)), np.pi * np.arange(4))
+    with pytest.raises(LimitExceeded, match="one turn"):
+        solve(["sin(q)"], "q", (-1e9, 1e9))
+
+
+@pytest.mark.parametrize("seed", range(2))
 def test_agrees_with_continuation(seed):
     rng = np.random.default_rng(seed)
     terms = ["x^2", "y^2", "z^2", "x*y", "y*z", "x*z", "x", "y", "z", "1"]

@@ -89,6 +89,21 @@ def test_short_arms_with_slides():
     assert len(result) == 2 and has_row(result, q)
 
 
+@pytest.mark.parametrize("slide", [0, 100])
+def test_a_stretched_scara_in_millimetres(slide):
+    arm = ka.Chain.from_dh([400, 300, 0, 0], [500, 0, 0, 50], [0, np.pi, 0, 0], joints="RRPR")
+    result = arm.ik(arm.fk(q := [0.3, 0, slide, 1]), method="clipping")
+    assert len(result) == 1 and has_row(result, q, 1e-6) and result.residuals.max() < 1e-12
+    assert result.details["boxes"] < 2000
+
+
+def test_limits_of_no_width_leave_a_root_and_not_a_family():
+    arm, pose = ka.catalog.get("li"), ka.catalog.pose("li")
+    q = arm.ik(pose)[3]
+    result = arm.with_limits([(q[0], q[0]), *[None] * 5]).ik(pose, method="clipping")
+    assert (len(result), result.families) == (1, ()) and has_row(result, q)
+
+
 def test_a_search_that_is_cut_short_says_so():
     assert not clip(ka.catalog.get("li"), ka.catalog.pose("li"), max_boxes=500).complete
 

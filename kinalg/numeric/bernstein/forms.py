@@ -21,11 +21,15 @@ MAX_NET = 4_000_000
 
 
 class Axis(NamedTuple):
-    """The range of an unknown. An angle has a ``period``; a length has none."""
+    """The range of an unknown. An angle has a ``period``; a length has none.
+
+    Near zero, changes of a length are measured against ``unit``.
+    """
 
     lower: float
     upper: float
     period: float = 0.0
+    unit: float = 1.0
 
 
 class Block(NamedTuple):
@@ -140,7 +144,7 @@ class Region:
     """The box that is searched. An angle's range is cut to one turn, and is then a circle."""
 
     def __init__(self, axes: Sequence[Axis]) -> None:
-        lower, upper, self.periods = np.array(axes, dtype=float).reshape(-1, 3).T.copy()
+        lower, upper, self.periods, self._least = np.array(axes, float).reshape(-1, 4).T.copy()
         half = self.periods / 2
         self.closed = (half > 0) & (upper - lower >= self.periods * (1 - 4 * ROUNDING))
         centred = self.closed & (lower <= -half) & (upper >= half)
@@ -151,7 +155,9 @@ class Region:
         #: Ranges of no width. `pinning_blocks` has their equations.
         self.pinned = self.lower == self.upper
         #: What a resolution is a fraction of.
-        self.scales = np.where(self.pinned, np.maximum(self.magnitudes, 1), self.upper - self.lower)
+        self.scales = np.where(
+            self.pinned, np.maximum(self.magnitudes, self._least), self.upper - self.lower
+        )
         #: The period of each axis that is a whole circle, else 0.
         self.circles = self.periods * self.closed
 
@@ -163,7 +169,8 @@ class Region:
 
     def units(self, points: Array) -> Array:
         """The size of a change that matters at each point, however large the region is."""
-        return np.minimum(self.scales, np.where(self.periods, np.inf, np.maximum(abs(points), 1)))
+        sizes = np.where(self.periods, np.inf, np.maximum(abs(points), self._least))
+        return np.minimum(self.scales, sizes)
 
     def differences(self, first: Array, second: Array) -> Array:
         """``first - second``, the short way round each circle."""

@@ -39,6 +39,11 @@ WALK_COST = 10
 SAMPLE = 32
 #: Each group of undecided boxes is looked at alone, so more than this many are runaway work.
 MAX_GROUPS = 2000
+#: A root is sharp if rounding cannot move it by more than this, in the region's units.
+SHARP = 1e-12
+
+MULTIPLE = "a root is multiple, or several lie closer than rounding can part."
+HIDDEN = "rounding hides what some boxes hold; see details['unresolved']."
 
 
 @dataclass(kw_only=True)
@@ -48,6 +53,9 @@ class Isolation:
     roots: Array
     families: list[BoxCover]
     unresolved: Array
+    #: The boxes around simple roots that are not sharp, and those around multiple ones.
+    blurred: Array
+    multiple: Array
     visited: int
     notes: list[str] = field(default_factory=list)
 
@@ -102,7 +110,7 @@ class _Sorter:
         self.visited = self.walked = self.singular = 0
         self.notes: list[str] = []
         no_boxes, no_points = np.empty((0, self.unknowns, 2)), np.empty((0, self.unknowns))
-        self.unresolved = [no_boxes]
+        self.unresolved, self.blurred, self.multiple = [no_boxes], [no_boxes], [no_boxes]
         #: Boxes around roots, as wide as rounding leaves them, and the roots.
         self.roots = [(no_boxes, no_points)]
         self.blurs: list[tuple[Array, Array]] = []
@@ -123,7 +131,7 @@ class _Sorter:
         offsets = np.abs(found.points - boxes.mean(axis=2)) - np.diff(boxes)[..., 0] / 2
         is_inside = found.solved & (offsets <= self.grain).all(axis=1)
         is_root = is_inside & (ranks == self.unknowns)
-        self._add_simple_roots(found.points[is_root])
+        self._add_simple_roots(boxes[is_root], found.points[is_root])
         if is_cut_short:
             self.unresolved.append(boxes[~is_root])
             self.notes.append("the search stopped at its limit; raise max_boxes.")
@@ -140,6 +148,9 @@ class _Sorter:
                 f"{len(groups)} groups of boxes stay undecided; search a smaller box."
             )
             return boxes[:0]
+        # Within its blur, noise may carry a point many boxes away.
+        drifts = found.blurs.clip(max=CROSSING)[:, None] * self.region.units(found.points)
+        is_near = found.solved & (offsets <= 2 * widths + drifts).all(axis=1)
         for group in groups:
             at = rest[group]
             local = Projection(*(part[at] for part in found))
@@ -190,8 +201,12 @@ class _Sorter:
             return False
         if self._touches_cover(boxes):
             self._add_cover(boxes, np.full_like(found.points, np.nan), 0)
-        else:
-            self._add_multiple_root(boxes, found, units)
+        elif not self._add_multiple_root(boxes, found, units):
+            if len(self.forms.net) < self.unknowns and width > CROSSING:
+                # A closed curve that is too small to walk on shows itself in smaller boxes.
+                return False
+            self.unresolved.append(boxes)
+            self.notes.append(HIDDEN)
         return True
 
     def _touches_cover(self, boxes: Array) -> bool:
@@ -201,35 +216,40 @@ class _Sorter:
     def _add_cover(self, boxes: Array, points: Array, dimensions: Array | int) -> None:
         self.cover.append((boxes, points, np.broadcast_to(dimensions, len(boxes))))
 
-    def _add_simple_roots(self, points: Array) -> None:
+    def _add_simple_roots(self, searched: Array, points: Array) -> None:
         polished = project(self.forms, self.region, points, goal=0.0)
         radii = polished.blurs[:, None] * self.region.units(points) + self.grain
         boxes = polished.points[..., None] + radii[..., None] * (-1, 1)
         self.roots.append((boxes, polished.points))
+        if (is_blurred := polished.blurs > SHARP).any():
+            self.blurred += [searched[is_blurred], boxes[is_blurred]]
 
-    def _add_multiple_root(self, boxes: Array, found: Projection, units: Array) -> None:
+    def _add_multiple_root(self, boxes: Array, found: Projection, units: Array) -> bool:
+        """Keep the boxes as the blur of one root, if they look like one."""
         offsets = self.region.differences(boxes.mean(axis=2), found.points[0])
         extent = (np.ptp(offsets, axis=0) / units).max()
         middle = found.points[0] + (offsets.min(axis=0) + offsets.max(axis=0)) / 2
         # Rounding blurs a root evenly, so the middle of the blur is better than any iterate.
         root = project(self.forms, self.region, middle[None], goal=0.1)
         if not root.solved[0] or extent > WIDEST_BLUR:
-            self.unresolved.append(boxes)
-            self.notes.append("rounding hides what some boxes hold; see details['unresolved'].")
-            return
+            return False
         radii = np.ptp(offsets, axis=0) + np.diff(boxes)[..., 0].max(axis=0)
         self.blurs.append((root.points[..., None] + radii[:, None] * (-1, 1), root.points))
+        self.multiple += [boxes, self.blurs[-1][0]]
+        return True
 
     def result(self) -> Isolation:
         families = self._families()
         boxes, points = map(np.concatenate, zip(*self.roots, *self.blurs))
         firsts = [group[0] for group in components(boxes, self.region.circles)]
         if max(firsts, default=-1) >= len(points) - len(self.blurs):
-            self.notes.append("a root is multiple, or several lie closer than rounding can part.")
+            self.notes.append(MULTIPLE)
         return Isolation(
             roots=self.region.wrapped(points[firsts]),
             families=families,
             unresolved=np.concatenate(self.unresolved),
+            blurred=np.concatenate(self.blurred),
+            multiple=np.concatenate(self.multiple),
             visited=self.visited,
             notes=list(dict.fromkeys(self.notes)),
         )

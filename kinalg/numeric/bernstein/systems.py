@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +22,15 @@ from kinalg.numeric.bernstein.forms import (
     pinning_blocks,
     require_net,
 )
-from kinalg.numeric.bernstein.isolate import MAX_BOXES, Isolation, in_order, isolate
+from kinalg.numeric.bernstein.isolate import (
+    FINEST,
+    MAX_BOXES,
+    TOLERANCE,
+    Isolation,
+    in_order,
+    isolate,
+)
+from kinalg.numeric.bernstein.magnify import Equations, magnified
 from kinalg.numeric.solutions import Roots, Solutions
 from kinalg.numeric.system_problem import SystemProblem
 
@@ -31,6 +39,8 @@ if TYPE_CHECKING:
 
 #: Equations share a block, and so clip together, while it has no more control points than this.
 SMALL_BLOCK = 1000
+#: The most rows that an angle's range of many turns may give.
+MAX_WINDINGS = 100_000
 
 
 def solve_in_box(
@@ -50,7 +60,8 @@ def solve_in_box(
         Any number of equations with real coefficients.
     box
         A pair (lower, upper) for all unknowns, a pair for each, or a dict of pairs by name. Its
-        border belongs to it. An angle needs none, and is searched over one turn at most.
+        border belongs to it. An angle needs none. The two ends of exactly one turn are one
+        place; a longer range gives each root on every winding, and each family once.
     resolution
         The widest box on a continuum, as a share of ``box``.
     max_boxes
@@ -77,9 +88,16 @@ def solve_in_box(
     """
     problem = SystemProblem(system)
     system = problem.system()
-    region = Region(_axes(system, box))
-    forms = pack(system_blocks(system, region) + pinning_blocks(region))
-    found = isolate(forms, region, resolution=resolution, max_boxes=max_boxes, test=test)
+    axes = _axes(system, box)
+    region = Region(axes)
+    equations = [terms for terms in system.terms()[: len(system) - len(system.angles)] if terms]
+
+    def search(equations: Equations, region: Region, max_boxes: int) -> Isolation:
+        forms = pack(system_blocks(equations, region) + pinning_blocks(region))
+        return isolate(forms, region, resolution=resolution, max_boxes=max_boxes, test=test)
+
+    found = search(equations, region, max_boxes)
+    found = magnified(equations, region, found, search, max_boxes - found.visited)
 
     def all_roots() -> Roots:
         from kinalg.numeric.solve import solve
@@ -87,7 +105,7 @@ def solve_in_box(
         everywhere = solve(system, seed=seed)
         return everywhere.complex, everywhere.multiplicities
 
-    real = in_order(found.roots)
+    real = in_order(_on_every_turn(found.roots, axes))
     return Solutions(
         real=real,
         residuals=problem.residuals(real),
@@ -97,13 +115,38 @@ def solve_in_box(
         roots=all_roots,
         variables=tuple(map(str, system.unknowns)),
         families=tuple(found.families),
-        notes=(*found.notes, *_scope(found)),
+        notes=(*found.notes, *_scope(found, region, system.unknowns)),
         details=found.details,
     )
 
 
-def _scope(found: Isolation) -> list[str]:
-    return ["only the box was searched."] if found.complete else []
+def _scope(found: Isolation, region: Region, unknowns: Sequence[Any]) -> list[str]:
+    # Two corners of a box in two unknowns look like two ranges, so say how they were read.
+    held = [
+        f"{unknowns[i]} = {region.lower[i]:g}" for i, pinned in enumerate(region.pinned) if pinned
+    ]
+    where = f", with {' and '.join(held)}" if held else ""
+    return [f"only the box was searched{where}."] if found.complete else []
+
+
+def _on_every_turn(roots: Array, axes: Sequence[Axis]) -> Array:
+    """The roots on each winding of the angles whose ranges are longer than one turn."""
+    for column, (lower, upper, period, _) in enumerate(axes):
+        if period and upper - lower > period * (1 + TOLERANCE):
+            turns = (upper - lower) / period + 2
+            if len(roots) * turns > MAX_WINDINGS:
+                raise LimitExceeded(
+                    f"the range ({lower:g}, {upper:g}) repeats the roots more than {MAX_WINDINGS} "
+                    "times; give an angle one turn, or no range."
+                )
+            margin = FINEST * max(abs(lower), abs(upper))
+            first = np.ceil((lower - margin - roots[:, column]) / period)
+            last = np.floor((upper + margin - roots[:, column]) / period)
+            steps = [np.arange(start, end + 1) for start, end in zip(first, last)]
+            roots = np.repeat(roots, list(map(len, steps)), axis=0)
+            wound = roots[:, column] + period * np.concatenate([[], *steps])
+            roots[:, column] = wound.clip(lower, upper)
+    return roots
 
 
 def _axes(system: PolynomialSystem, box: Any) -> list[Axis]:
@@ -112,7 +155,7 @@ def _axes(system: PolynomialSystem, box: Any) -> list[Axis]:
     if box is None or isinstance(box, Mapping):
         ranges = {str(name): pair for name, pair in (box or {}).items()}
     else:
-        pairs = finite_array(box, "box")
+        pairs = finite_array(_as_pairs(box), "box")
         if pairs.shape not in ((2,), (len(names), 2)):
             raise InvalidInput(
                 f"box has shape {pairs.shape}; give one pair (lower, upper), or {len(names)}."
@@ -126,17 +169,23 @@ def _axes(system: PolynomialSystem, box: Any) -> list[Axis]:
         if name not in ranges and not period:
             raise InvalidInput(f"subdivision needs a range for {name}; give box=(lower, upper).")
         pair = ranges.get(name, (-period / 2, period / 2))
-        lower, upper = finite_array(pair, f"the range of {name}", (2,))
+        lower, upper = finite_array(_as_pairs(pair), f"the range of {name}", (2,))
         if lower > upper:
             raise InvalidInput(f"the range of {name} is ({lower}, {upper}); give lower <= upper.")
         axes.append(Axis(lower, upper, period))
     return axes
 
 
-def system_blocks(system: PolynomialSystem, region: Region) -> list[Block]:
-    """The equations of a system whose angles are pairs, as forms in its unknowns."""
+def _as_pairs(box: Any) -> Any:
+    """With sympy's intervals as pairs, and with an iterator, such as a zip, as a list."""
+    if isinstance(box, list | tuple | Iterator):
+        return [_as_pairs(each) for each in box]
+    return (box.start, box.end) if getattr(box, "is_Interval", False) else box
+
+
+def system_blocks(equations: Equations, region: Region) -> list[Block]:
+    """Equations in which each angle is a cosine and a sine, as forms in the region's unknowns."""
     is_angle = region.periods > 0
-    equations = [terms for terms in system.terms()[: len(system) - len(system.angles)] if terms]
     places = np.cumsum([0, *(1 + is_angle)])[:-1]
     degrees = [np.add.reduceat(np.array(list(t)), places, axis=1).max(axis=0) for t in equations]
     blocks = []

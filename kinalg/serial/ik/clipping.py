@@ -21,13 +21,17 @@ from kinalg.serial.ik.tolerances import CONTINUUM, ON_LIMIT
 STRICT_BOXES, LOOSE_BOXES = 70_000, 150_000
 #: An arm whose right angles have nine digits misses its continua by less than this.
 SLACK = CONTINUUM / 2
+#: The narrowest range that is searched, in radians or reaches.
+NARROWEST = 1e-2
+#: How far, in the same units, a root may move when the slack is taken back.
+TIGHTENING = 1e-3
 
 
 def solve(query: Query) -> Findings:
     """Search the joint limits, or every joint's whole range."""
     chain = query.chain
     if query.limits and np.isfinite(chain.limits).any():
-        found = clip(chain, query.pose, chain.limits + (-ON_LIMIT, ON_LIMIT))
+        found = clip(chain, query.pose, _widened(chain))
         if len(found.real) or found.families or not found.complete:
             found.notes = [*found.notes, "only the joint limits were searched."]
             return found
@@ -35,6 +39,13 @@ def solve(query: Query) -> Findings:
         beyond = clip(chain, query.pose)
         return beyond if len(beyond.real) or beyond.families else found
     return clip(chain, query.pose)
+
+
+def _widened(chain: Chain) -> Array:
+    """The limits, with room for rounding. In a sliver of a range, a root looks like a curve."""
+    least = NARROWEST * np.where(model_of(chain).slides, chain.reach, 1.0)
+    margins = np.maximum((least - np.diff(chain.limits)[:, 0]) / 2, ON_LIMIT)
+    return np.asarray(chain.limits + margins[:, None] * (-1, 1))
 
 
 def clip(
@@ -55,6 +66,7 @@ def clip(
     if _is_shattered(found) or (closure.is_bounded and not found.complete):
         closure.loosen(SLACK)
         found = closure.solve(max_boxes=max_boxes or LOOSE_BOXES, **options)
+        found.roots = _tightened(chain, pose, found.roots)
         found.notes.append(f"the pose is nearly singular, so errors of {SLACK:.0e} were allowed.")
     if _is_shattered(found):
         note = "rounding breaks a continuum into pieces; use method='auto'."
@@ -66,6 +78,14 @@ def clip(
         notes=found.notes,
         details=found.details | {"covers": found.families},
     )
+
+
+def _tightened(chain: Chain, pose: Array, roots: Array) -> Array:
+    """Roots that were allowed `SLACK`, as near to the pose as they get without leaving."""
+    target = Target(model_of(chain), pose)
+    moved = target.settled(roots)[0]
+    stayed = np.linalg.norm(target.offsets(moved, roots), axis=1) < TIGHTENING
+    return np.where(stayed[:, None], moved, roots)
 
 
 def _is_shattered(found: Isolation) -> bool:
