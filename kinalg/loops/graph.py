@@ -43,7 +43,6 @@ def loops_and_routes(joints: Sequence[Joint]) -> tuple[list[Chain], dict[str, Ch
 
     The ground is the parent of the first joint.
     """
-    _check(joints)
     routes: dict[str, Route] = {joints[0].parent: ()}
     waiting, cycles = list(joints), []
     queue = list(routes)
@@ -68,9 +67,13 @@ def loops_and_routes(joints: Sequence[Joint]) -> tuple[list[Chain], dict[str, Ch
     return list(map(_chain, cycles)), chains
 
 
-def _check(joints: Any) -> None:
-    if not joints or not all(isinstance(joint, Joint) for joint in joints):
-        raise InvalidInput("joints must be a list of kinalg.loops.Joint.")
+def as_joints(given: Any) -> list[Joint]:
+    """Checked joints, from joints or tuples of their fields."""
+    rows = list(given) if np.iterable(given) else []
+    sizes = range(len(Joint._fields) - len(Joint._field_defaults), len(Joint._fields) + 1)
+    if not rows or not all(isinstance(row, tuple | list) and len(row) in sizes for row in rows):
+        raise InvalidInput("joints must be a list of Joint(name, parent, child, point, ...).")
+    joints = [Joint(str(name), *fields) for name, *fields in rows]
     names = [joint.name for joint in joints]
     for joint in joints:
         require_choice(f"the kind of joint {joint.name}", joint.kind, ("R", "P", "C"))
@@ -78,6 +81,7 @@ def _check(joints: Any) -> None:
             raise InvalidInput(f"two joints are named {joint.name}; give each its own name.")
         if joint.parent == joint.child:
             raise InvalidInput(f"joint {joint.name} joins {joint.child} to itself; name two links.")
+    return joints
 
 
 def _closed(out: Route, back: Route) -> Route:

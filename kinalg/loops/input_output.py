@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
@@ -91,6 +92,11 @@ class InputOutput:
                 (input, output), self.names, self.joints, self.degrees
             )
         )
+        try:
+            np.broadcast_shapes(first.shape[:-1], second.shape[:-1])
+        except ValueError:
+            shapes = f"{np.shape(input)} and {np.shape(output)}"
+            raise InvalidInput(f"the values have shapes {shapes}; give both one shape.") from None
         return np.asarray(((first @ self.coefficients) * second).sum(axis=-1))
 
     def outputs(self, input: float) -> Array:
@@ -109,18 +115,29 @@ class InputOutput:
         degrees = " and ".join(f"{d} in {name}" for d, name in zip(self.degrees, self.names))
         head = f"input-output polynomial of degree {degrees}"
         head += f", residual {self.residual:.0e}" + ("" if self.reliable else "; NOT RELIABLE")
-        return head + (f"\n{self._shown()} = 0" if self._is_short() else "")
+        return head + ("\n" + self._equations(str, "pi", ", or ") if self._is_short() else "")
 
     def _repr_latex_(self) -> str | None:
         import sympy as sp
 
-        return f"${sp.latex(self._shown())} = 0$" if self._is_short() and self.reliable else None
+        if not (self._is_short() and self.reliable):
+            return None
+        return "$" + self._equations(sp.latex, r"\pi", r" \quad\text{or}\quad ") + "$"
 
     def _is_short(self) -> bool:
         return bool(np.count_nonzero(self.coefficients) <= 25)
 
-    def _shown(self) -> Any:
-        return self.polynomial.as_expr().evalf(6)
+    def _equations(self, write: Callable[[Any], str], pi: str, separator: str) -> str:
+        """The equation, and each branch on which a joint rests at pi, where no tangent shows it."""
+        import sympy as sp
+
+        polynomial = self.polynomial
+        parts = [] if polynomial.is_ground else [f"{write(polynomial.as_expr().evalf(6))} = 0"]
+        for name, kind, degree, shown in zip(
+            self.names, self.joints, self.degrees, polynomial.degree_list()
+        ):
+            parts += [f"{write(sp.Symbol(name))} = {pi}"] if kind == "R" and shown < degree else []
+        return separator.join(parts)
 
 
 def input_output(linkage: Linkage, first: int, second: int) -> InputOutput:

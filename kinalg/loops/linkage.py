@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from copy import copy
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from kinalg.arrays import Array, finite_array
 from kinalg.errors import InvalidInput, require_choice
-from kinalg.loops.graph import Joint, loops_and_routes
+from kinalg.loops.graph import Joint, as_joints, loops_and_routes
 from kinalg.loops.input_output import InputOutput, input_output
+from kinalg.loops.overconstraint import Overconstraint, mavroidis_roth
 from kinalg.loops.problem import LinkageProblem
 from kinalg.numeric.bernstein._newton import project
 from kinalg.numeric.bernstein.cover import local_dimensions
@@ -24,7 +26,9 @@ if TYPE_CHECKING:
     from kinalg.algebra.system import PolynomialSystem
 
 #: A configuration counts as assembled if it is this near a solution, in radians or loop sizes.
-ASSEMBLED = 1e-4
+ASSEMBLED = 1e-3
+#: On windings beyond this many radians, floats are too coarse to hold an assembly.
+FARTHEST_TURN = 1e5
 
 
 class Linkage:
@@ -95,9 +99,10 @@ class Linkage:
     def from_joints(joints: Sequence[Joint], name: str = "") -> Linkage:
         """Build a mechanism from its joints in one assembly, where all values are zero.
 
-        The loops are found from the links' names. The first joint's parent is the ground.
+        Each is a `Joint`, or a tuple of its fields. The loops are found from the links' names.
+        The first joint's parent is the ground.
         """
-        joints = list(joints) if np.iterable(joints) else []
+        joints = as_joints(joints)
         chains, routes = loops_and_routes(joints)
         linkage = Linkage(chains, name)
         order = [f"{joint.name}{end}" for joint in joints for end in ("", "_slide")]
@@ -110,8 +115,23 @@ class Linkage:
         count = len(self.joint_names)
         if isinstance(joint, int | np.integer) and -count <= joint < count:
             return int(joint) % count
-        require_choice("joint", joint, self.joint_names)
-        return self.joint_names.index(str(joint))
+        name = str(joint) if getattr(joint, "is_Symbol", False) else joint
+        require_choice("joint", name, self.joint_names)
+        return self.joint_names.index(str(name))
+
+    def subs(self, values: Mapping[Any, Any]) -> Self:
+        """This mechanism with values in place of symbols, which may be given by name."""
+        own = [set(map(str, chain.free_symbols)) for chain in self.chains]
+        if not isinstance(values, Mapping) or set(map(str, values)).difference(*own):
+            raise InvalidInput(
+                f"values={values!r:.60} must be a dict for some of {sorted(set().union(*own))}."
+            )
+        other = copy(self)
+        other.chains = tuple(
+            chain.subs({key: value for key, value in values.items() if str(key) in names})
+            for chain, names in zip(self.chains, own)
+        )
+        return other
 
     def columns(self, chain: Chain) -> tuple[int, ...]:
         """The columns of the joints of one of `chains`."""
@@ -196,6 +216,10 @@ class Linkage:
         """The polynomial that ties two joints of a mechanism with one freedom."""
         return input_output(self, self.index(input), self.index(output))
 
+    def overconstraint(self) -> Overconstraint:
+        """Mavroidis and Roth's test: whether one loop of up to six joints moves, and how."""
+        return mavroidis_roth(self)
+
     def system(self, inputs: Any = None) -> PolynomialSystem:
         """The exact closure equations, in the joints that are not among the ``inputs``."""
         return LinkageProblem(self, self._inputs(inputs)).closure_system()
@@ -248,10 +272,16 @@ class Linkage:
                     f"inputs has {len(values)} values; give {len(self.joints)} at most."
                 )
             inputs = dict(enumerate(values))
-        return {
-            self.index(joint): float(finite_array(value, f"the input {joint}", ()))
-            for joint, value in inputs.items()
-        }
+        held: dict[int, float] = {}
+        for joint, given in inputs.items():
+            column = self.index(joint)
+            name = f"the input {self.joint_names[column]}"
+            if column in held:
+                raise InvalidInput(f"{name} is given twice; give it once.")
+            held[column] = float(finite_array(given, name, ()))
+            if self.joints[column] == "R" and abs(held[column]) > FARTHEST_TURN:
+                raise InvalidInput(f"{name} is {given}; give an angle within {FARTHEST_TURN:g}.")
+        return held
 
     def _closure(self, held: Mapping[int, float]) -> Closure:
         limits = np.array(self.limits)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from kinalg.errors import InvalidInput
 from kinalg.geometry.pose import as_pose, inverse
 from kinalg.loops.linkage import Linkage
-from kinalg.loops.overconstraint import Overconstraint, mavroidis_roth
 from kinalg.serial.chain import Chain
 from kinalg.serial.links import scalars
-from kinalg.serial.nbar import NBar, dh_table
+from kinalg.serial.nbar import NBar, checked_kinds, dh_table
 
 
 class Loop(Linkage):
@@ -29,8 +30,13 @@ class Loop(Linkage):
     def __init__(self, chain: Chain, pose: Any = None, name: str = "") -> None:
         if not isinstance(chain, Chain):
             raise InvalidInput(f"chain={chain!r:.60} is no Chain; use Loop.from_dh for a table.")
-        self.chain = chain if pose is None else chain.with_frames(tool=inverse(as_pose(pose)[0]))
-        super().__init__([self.chain], name or chain.name)
+        closed = chain if pose is None else chain.with_frames(tool=inverse(as_pose(pose)[0]))
+        super().__init__([closed], name or chain.name)
+
+    @property
+    def chain(self) -> Chain:
+        """The loop as a chain that closes where its tool pose is the identity."""
+        return self.chains[0]
 
     @classmethod
     def from_dh(
@@ -43,6 +49,7 @@ class Loop(Linkage):
         degrees: bool = False,
         limits: Any = None,
         *,
+        convention: str = "standard",
         names: Sequence[str] | None = None,
         name: str = "",
     ) -> Loop:
@@ -58,17 +65,19 @@ class Loop(Linkage):
         a = scalars(a, "a")
         theta = [0] * len(a) if theta is None else theta
         columns = [scalars(c, n, len(a)) for c, n in ((d, "d"), (alpha, "alpha"), (theta, "theta"))]
-        joints = "R" * len(a) if joints is None else str(joints).upper()
-        if len(joints) != len(a) or set(joints) - set("RPC") or not a:
-            raise InvalidInput(f"joints={joints!r} must have R, P or C for each of {len(a)} rows.")
+        joints = checked_kinds(joints, len(a), "RPC")
         rows, own_names = [], []
         for number, (kind, *row) in enumerate(zip(joints, a, *columns), start=1):
-            rows += [[0] * 4, row] if kind == "C" else [row]
+            # A C joint's turn and slide share an axis, so a row of zeros lies between them.
+            both = [row, [0] * 4] if convention == "modified" else [[0] * 4, row]
+            rows += both if kind == "C" else [row]
             own_names += [f"q{number}", f"s{number}"][: 1 + (kind == "C")]
         a, d, alpha, theta = zip(*rows)
         kinds = joints.replace("C", "RP")
-        chain = Chain.from_dh(a, d, alpha, theta, kinds, degrees=degrees, limits=limits)
-        return cls(Chain(chain.description, kinds, chain.limits, names or own_names, name))
+        chain = Chain.from_dh(a, d, alpha, theta, kinds, convention, degrees, limits)
+        if names is not None:
+            own_names = list(map(str, names if np.iterable(names) else [names]))
+        return cls(Chain(chain.description, kinds, chain.limits, own_names, name))
 
     @classmethod
     def planar(cls, lengths: Any, **options: Any) -> Loop:
@@ -100,10 +109,6 @@ class Loop(Linkage):
     def to_nbar(self) -> NBar:
         """This loop in Bombín's n-bar form, with the same joint values."""
         return NBar.from_dh(**self.to_dh())
-
-    def overconstraint(self) -> Overconstraint:
-        """Mavroidis and Roth's test: whether a loop of up to six joints moves, and how."""
-        return mavroidis_roth(self)
 
     def __repr__(self) -> str:
         name = f"{self.name} " if self.name else ""

@@ -71,9 +71,9 @@ class Overconstraint:
 
 def mavroidis_roth(loop: Linkage) -> Overconstraint:
     """Hold each joint in turn at a general value, and see whether the loop still closes."""
-    if not 2 <= len(loop.joints) <= 6:
+    if len(loop.chains) > 1 or not 2 <= len(loop.joints) <= 6:
         raise Unsupported(
-            f"the test serves loops of two to six joint values, and this has {len(loop.joints)}; "
+            f"the test serves one loop of two to six joint values, not {loop!r}; "
             "use mobility() and input_output()."
         )
     values = general_values(len(loop.joints))

@@ -15,7 +15,7 @@ from kinalg.numeric.solutions import Roots, Solutions
 from kinalg.numeric.system_problem import SystemProblem
 from kinalg.serial.arm_problem import SLACK_VALUES
 from kinalg.serial.chain import Chain
-from kinalg.serial.links import Z, move, turn
+from kinalg.serial.ik.locking import locked_chain
 
 if TYPE_CHECKING:
     from kinalg.algebra.system import PolynomialSystem
@@ -36,14 +36,9 @@ class LinkageProblem(Problem):
             raise InvalidInput("every joint is an input, so no equation is left; free one.")
         chains = []
         for chain in self.linkage.chains:
-            links, kinds, names = [chain.description[0]], "", list[str]()
-            for name, kind, link in zip(chain.joint_names, chain.joints, chain.description[1:]):
-                value = self.held.get(self.linkage.index(name))
-                if value is None:
-                    links, kinds, names = [*links, link], kinds + kind, [*names, name]
-                else:
-                    links[-1] += (turn(Z, value) if kind == "R" else move(0, 0, value), *link)
-            chains += [Chain(links, kinds, joint_names=names)] if kinds else []
+            columns = enumerate(self.linkage.columns(chain))
+            held = {joint: self.held[column] for joint, column in columns if column in self.held}
+            chains += [locked_chain(chain, held)] if len(held) < chain.dof else []
         return chains
 
     def closure_system(self) -> PolynomialSystem:

@@ -65,9 +65,7 @@ class NBar:
     def __init__(self, d: Any, phi: Any, joints: str | None = None) -> None:
         self.d = tuple(scalars(d, "d"))
         self.phi = tuple(scalars(phi, "phi", len(self.d)))
-        self.joints = "R" * len(self.d) if joints is None else str(joints).upper()
-        if len(self.joints) != len(self.d) or set(self.joints) - set(BAR_KINDS) or not self.d:
-            raise InvalidInput(f"joints={joints!r} must have one of {BAR_KINDS} for each bar.")
+        self.joints = checked_kinds(joints, len(self.d), BAR_KINDS)
 
     @classmethod
     def from_dh(
@@ -83,7 +81,11 @@ class NBar:
         theta = [0] * len(a) if theta is None else scalars(theta, "theta", len(a))
         lengths = [value for row in zip(d, a) for value in row]
         angles = [_turned(value, 1) for row in zip(theta, alpha) for value in row]
-        return cls(lengths, angles, "".join(f"{kind}-" for kind in joints or "R" * len(a)))
+        return cls(
+            lengths,
+            angles,
+            "".join(f"{kind}-" for kind in checked_kinds(joints, len(a), BAR_KINDS)),
+        )
 
     def to_dh(self) -> dict[str, Any]:
         """The arguments of `from_dh` for this loop, with the same variables."""
@@ -162,6 +164,19 @@ class NBar:
             for values in (self.d, self.phi)
         )
         return f"<NBar {self.joints}: d = ({d}), phi = ({phi})>"
+
+
+def checked_kinds(joints: Any, count: int, letters: str) -> str:
+    """One of ``letters`` for each of ``count`` rows of a loop; ``None`` is all revolute."""
+    if not count:
+        raise InvalidInput("the loop has no rows; give at least one.")
+    given = "R" * count if joints is None else joints
+    kinds = "".join(map(str, given)).upper() if np.iterable(given) else "?"
+    if len(kinds) != count or set(kinds) - set(letters):
+        raise InvalidInput(
+            f"joints={joints!r} must have one of {', '.join(letters)} for each of {count} rows."
+        )
+    return kinds
 
 
 def _freedoms(kind: str) -> str:

@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
+import sympy as sp
 
 import kinalg as ka
 from benchmarks.subdivision import same_rows
@@ -53,6 +54,7 @@ def test_the_scalar_equations_give_what_the_signed_ones_do_in_more_boxes(loop, a
     signed, scalar = (loop.assemblies(angle, equations=kind) for kind in ("signed", "scalar"))
     assert scalar.complete and len(signed) and same_rows(signed.real, scalar.real)
     assert signed.details["boxes"] < scalar.details["boxes"]
+    assert angle == np.pi or not scalar.notes
 
 
 def test_an_rccc_has_the_turns_of_its_spherical_four_bar():
@@ -83,6 +85,23 @@ def test_forms_of_one_loop_have_the_same_assemblies():
         assert other.assemblies(0.4).real == pytest.approx(loop.assemblies(0.4).real)
 
 
+def test_natural_forms_of_arguments():
+    expected = loops.four_bar(1, 3, 2, 3).assemblies(1).real
+    crank, *names = sp.symbols("crank a b c d")
+    loop = Loop.planar([crank, 3, 2, 3], joints=list("rrrr"), names=np.array(names))
+    assert loop.subs({"crank": 1}).assemblies({names[0]: 1}).real == pytest.approx(expected)
+    assert loop.chain.free_symbols == {crank}
+    assert loop.subs({crank: 1}).mobility(at=expected[0].round(3)) == 1
+
+
+def test_a_modified_table_with_cylindrical_joints():
+    a, alpha = np.array([2, 4, 3, 5]), np.radians([30, 55, 45, 60])
+    standard = Loop.from_dh(a, [0] * 4, alpha, joints="RCCC")
+    table = np.roll(a, 1), [0] * 4, np.roll(alpha, 1)
+    modified = Loop.from_dh(*table, joints="RCCC", convention="modified")
+    assert modified.assemblies(0.7).real == pytest.approx(standard.assemblies(0.7).real)
+
+
 def test_evidence():
     result = loops.four_bar(1, 3, 2, 3).assemblies(np.pi / 2)
     assert result.refine(30).astype(float) == pytest.approx(result.real)
@@ -92,13 +111,17 @@ def test_evidence():
 @pytest.mark.parametrize(
     "mistake, message",
     [
-        (lambda: Loop.from_dh([1, 1], [0, 0], [0, 0], joints="RS"), "R, P or C"),
+        (lambda: Loop.from_dh([1, 1], [0, 0], [0, 0], joints="RS"), "R, P, C"),
         (lambda: Loop([1, 2]), "no Chain"),
         (lambda: Linkage([]), "one or more"),
         (lambda: Linkage.from_joints(STEPHENSON[:5]), "no loop"),
         (lambda: Linkage.from_joints(STEPHENSON + STEPHENSON[:1]), "named A"),
         (lambda: Loop.planar([1] * 4).assemblies({"q9": 0}), "q9"),
         (lambda: Loop.planar([1] * 4).assemblies([0] * 5), "4 at most"),
+        (lambda: Loop.planar([1] * 4).assemblies({"q1": 0, 0: 1}), "twice"),
+        (lambda: Loop.planar([1] * 4).assemblies(1e9), "within"),
+        (lambda: Loop.planar([1] * 4).subs({"a": 1}), "dict"),
+        (lambda: Linkage.from_joints([("A", "ground")]), "list of Joint"),
         (lambda: Loop.planar([1] * 4).assemblies(np.nan), "finite"),
         (lambda: Loop.planar([1] * 4).assemblies(0, equations="other"), "signed"),
         (lambda: Loop.planar([1] * 3, limits=[(0, 1)] * 3).assemblies(2), "within its limits"),

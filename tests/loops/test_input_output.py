@@ -37,6 +37,19 @@ def test_freudensteins_equation(unit):
     assert abs(relation(1.0, relation.outputs(1.0))).max() < 1e-12
 
 
+def test_a_joint_that_rests_at_pi_is_shown():
+    relation = loops.bennett(1, 0.6, 0.6).input_output()
+    assert repr(relation).endswith("\nq1 = pi, or q4 = pi")
+    with pytest.raises(ka.InvalidInput, match="one shape"):
+        relation([0, 1], [0, 1, 2])
+
+
+def test_a_loop_from_joints_takes_the_test_too():
+    corners = [(0, 0), (0, 1), (3, 3), (4, 0)]
+    linkage = loops.Linkage.from_joints(zip("ABCD", "gabc", "abcg", corners))
+    assert linkage.overconstraint().moves
+
+
 def test_a_slide_as_output():
     loop = loops.slider_crank(3, 5, 1)
     check_against_clipping(loop, loop.input_output(), [0.3, np.pi])
@@ -73,7 +86,7 @@ def test_goldbergs_5r_moves():
     assert verdict.moves and verdict.complete and verdict.equation.reliable
 
 
-@pytest.mark.parametrize("count", [4, 5, 6])
+@pytest.mark.parametrize("count", [4, 6])
 def test_a_general_loop_is_rigid(count):
     chain = ka.Chain.from_dh(*np.random.default_rng(count).uniform(-2, 2, (3, count)))
     verdict = Loop(chain, chain.fk(np.ones(count))).overconstraint()

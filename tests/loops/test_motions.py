@@ -109,6 +109,7 @@ def test_a_general_spatial_4r_does_not_assemble():
         (Loop.planar([1, 1, 1, 9]), -1),
         (Loop.planar([3, 4, 5]), 0),
         (Loop.planar([1, 1, 1, 3]), 0),
+        (Loop.planar([1, 1, 1, 2.999999]), 1),
         (Loop.planar([2, 2, 2, 2, 3]), 2),
         (Loop.from_dh([2, 4, 3, 5], [0] * 4, [30, 55, 45, 60], joints="RCCC", degrees=True), 1),
         (Loop.from_dh([1, 1.58, 1, 1.58], [0] * 4, [0.6, 1.1] * 2), 0),

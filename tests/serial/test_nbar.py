@@ -76,7 +76,7 @@ def test_any_bars_have_a_dh_table_that_closes_with_them():
 
 
 def test_bad_input():
-    with pytest.raises(InvalidInput, match="for each bar"):
+    with pytest.raises(InvalidInput, match="for each of 2 rows"):
         NBar([0, 0], [0, 0], "RX")
     with pytest.raises(InvalidInput, match="basis"):
         NBar([0], [0]).control_points("Chebyshev")
