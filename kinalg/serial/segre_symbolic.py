@@ -21,8 +21,9 @@ from kinalg.errors import InvalidInput, Unsupported
 from kinalg.geometry.exact import exact_angle, exact_number, exact_pose
 from kinalg.geometry.study import STUDY_NAMES, study_parameters, study_quadric, study_symbols
 from kinalg.serial import segre
-from kinalg.serial.axes import SPECIAL
+from kinalg.serial.axes import SPECIAL, tool_freedoms, with_generic_values
 from kinalg.serial.chain import Chain
+from kinalg.serial.ik.locking import locked_chain
 from kinalg.serial.links import Step, exact_matrix, float_matrix
 
 _IDENTITY = np.array([sp.S.One, *[sp.S.Zero] * 7])
@@ -87,6 +88,12 @@ def constraint_ideal(chain: Chain, modulus: int | None = None, **options: Any) -
     >>> ideal.dimension - 1, ideal.degree
     (3, 6)
     """
+    _require_chain(chain)
+    freedoms = tool_freedoms(with_generic_values(chain))
+    if freedoms == 6:
+        # The poses fill an open part of the quadric, which is irreducible.
+        return Ideal([study_quadric(study_symbols())], study_symbols(), modulus, **options)
+    chain = _without_redundant_joints(chain, freedoms)
     links = _with_named_tangents(_study_links(chain), chain)
     matrix = sp.Matrix(segre.corners(links, chain.joints).reshape(-1, 8)).T.expand()
     parameters = sorted(matrix.free_symbols, key=str)
@@ -98,6 +105,15 @@ def constraint_ideal(chain: Chain, modulus: int | None = None, **options: Any) -
         equations += _minors(monomials)
     ideal = Ideal(equations, [*free, *study_symbols()], modulus, parameters=parameters, **options)
     return ideal.eliminate(free) if free else ideal
+
+
+def _without_redundant_joints(chain: Chain, freedoms: int) -> Chain:
+    """With joints held at 0 while the tool keeps its freedoms, and so its irreducible variety."""
+    for joint in reversed(range(chain.dof)):
+        if chain.dof > freedoms:
+            shorter = locked_chain(chain, {joint: 0})
+            chain = shorter if tool_freedoms(with_generic_values(shorter)) == freedoms else chain
+    return chain
 
 
 def _three_space_on_quadric(links: list[Array]) -> list[sp.Expr]:
@@ -161,12 +177,16 @@ def _with_named_tangents(links: list[Array], chain: Chain) -> list[Array]:
     return [np.array([entry.xreplace(names) for entry in link]) for link in links]
 
 
-def _study_links(chain: Chain) -> list[Array]:
+def _require_chain(chain: Chain) -> None:
     if not isinstance(chain, Chain):
         raise InvalidInput(f"chain={chain!r:.60} must be a Chain; build one with Chain.from_dh.")
     clashes = sorted({*map(str, chain.free_symbols)} & {*STUDY_NAMES})
     if clashes:
         raise InvalidInput(f"the chain's symbol {clashes[0]} is a Study parameter; rename it.")
+
+
+def _study_links(chain: Chain) -> list[Array]:
+    _require_chain(chain)
     return [segre.products(_IDENTITY, *map(_study_step, link)) for link in chain.description]
 
 

@@ -117,3 +117,10 @@ def test_bad_input_is_named():
         three_space(Chain.from_dh([sp.Symbol("x0"), 1], [0, 0], [1, 1]))
     with pytest.raises(InvalidInput, match="must be a Chain"):
         three_space("RR")
+
+
+def test_redundant_joints_cost_the_constraint_ideal_nothing():
+    planar = Chain.from_dh(a=[1] * 7, d=[0] * 7, alpha=[0] * 7).constraint_ideal(timeout=20)
+    assert set(map(str, planar.equations)) == {"x1", "x2", "y0", "y3"}
+    general = Chain.from_dh(a=[1, 2, 3] * 2, d=[1] * 6, alpha=[1] * 6).constraint_ideal()
+    assert (general.dimension, general.degree) == (7, 2)
