@@ -33,8 +33,13 @@ class Fit(NamedTuple):
     gave_up: bool = False
 
 
-def deflated_fit(equations: BallSystem, start: Point, threshold: float) -> Fit:
+def deflated_fit(
+    equations: BallSystem, start: Point, threshold: float, multiplicity: float = math.inf
+) -> Fit:
     """Deflate while a pivot of the scaled Jacobian is below ``threshold``, and then converge.
+
+    Each deflation lowers the multiplicity, so a bound on that ends them at a root that is regular
+    but badly conditioned.
 
     Examples
     --------
@@ -43,7 +48,7 @@ def deflated_fit(equations: BallSystem, start: Point, threshold: float) -> Fit:
     [1.00000000000000]
     """
     deflated, lifted, floors = equations, start, equations.scales
-    while threshold:
+    while threshold and multiplicity > 1:
         sizes = [max(x.abs_upper(), floor) for x, floor in zip(lifted, floors)]
         jacobian = _in_doubles(deflated.linearised(lifted)[1], _term_sizes(deflated, sizes), sizes)
         pivots = _pivot_columns(jacobian, threshold)
@@ -52,7 +57,7 @@ def deflated_fit(equations: BallSystem, start: Point, threshold: float) -> Fit:
         if 2 * len(jacobian) * (len(lifted) + len(pivots)) > LARGEST_JACOBIAN:
             return Fit(None, False, gave_up=True)
         null = [(acb(x) * size).mid() for x, size in zip(_null_vector(jacobian, pivots), sizes)]
-        deflated = _deflated(deflated, null, pivots)
+        deflated, multiplicity = _deflated(deflated, null, pivots), multiplicity - 1
         lifted, floors = lifted + [null[j] for j in pivots], floors + [sizes[j] for j in pivots]
     point = deflated.converged(lifted)
     if point is None or not is_near(point, lifted, ROUGHLY_NEAR):

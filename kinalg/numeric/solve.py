@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from inspect import signature
 from typing import Any
 
-from kinalg.algebra.system import as_system
-from kinalg.errors import InvalidInput, require_choice
+from kinalg.algebra.system import PolynomialSystem, as_system
+from kinalg.errors import InvalidInput, KinalgError, require_choice
 from kinalg.numeric.solutions import Solutions
 
 #: The module and the function of each method. Only the one that is used gets imported.
@@ -17,7 +18,11 @@ _SOLVERS = {
     "groebner": ("groebner", "solve_by_groebner"),
     "bernstein": ("bernstein", "solve_in_box"),
 }
-METHODS = ("auto", *_SOLVERS)
+#: Start systems, which may be named as methods.
+_STARTS = ("total_degree", "multihomogeneous", "polyhedral")
+METHODS = ("auto", *_SOLVERS, *_STARTS)
+#: Exact elimination takes over from continuation with up to this many paths, for this many seconds.
+EXACT_PATHS, EXACT_SECONDS = 200, 20.0
 
 
 def solve(
@@ -37,7 +42,8 @@ def solve(
     method
         ``"homotopy"`` for polynomial continuation, ``"groebner"`` for exact elimination, or
         ``"bernstein"`` for the real solutions in a ``box``. ``"auto"`` is ``"bernstein"`` if a
-        box is given, and otherwise ``"homotopy"``.
+        box is given, and otherwise ``"homotopy"``, from which ``"groebner"`` takes over if a small
+        system is left incomplete. The name of a ``start`` means continuation from it.
     seed
         The same seed gives the same answer. Continuation keeps its seed in ``details``.
     **options
@@ -61,7 +67,12 @@ def solve(
     """
     require_choice("method", method, METHODS)
     options = {name: value for name, value in options.items() if value is not None}
-    if method == "auto":
+    may_change = method == "auto" and not {"box", "start"} & set(options)
+    if method in _STARTS:
+        if options.setdefault("start", method) != method:
+            raise InvalidInput(f"method={method!r} is not start={options['start']!r}; give one.")
+        method = "homotopy"
+    elif method == "auto":
         method = "bernstein" if "box" in options else "homotopy"
     module, name = _SOLVERS[method]
     solver: Callable[..., Solutions] = getattr(import_module(f"{__package__}.{module}"), name)
@@ -71,4 +82,27 @@ def solve(
             raise InvalidInput(
                 f"method={method!r} has no option {option}; its options are {', '.join(known)}."
             )
-    return solver(as_system(equations, variables), seed=seed, **options)
+    system = as_system(equations, variables)
+    result = solver(system, seed=seed, **options)
+    if may_change and not result.complete:
+        return _exactly(system, result, options.get("progress", True))
+    return result
+
+
+def _exactly(system: PolynomialSystem, tracked: Solutions, progress: bool) -> Solutions:
+    """The answer of exact elimination, if it is quick and complete, and otherwise ``tracked``."""
+    from kinalg.numeric.groebner import solve_by_groebner
+
+    if tracked.details.get("interrupted") or tracked.details["paths"] > EXACT_PATHS:
+        return tracked
+    try:
+        exact = solve_by_groebner(
+            system, tracked.details["seed"], timeout=EXACT_SECONDS, progress=progress
+        )
+    except KinalgError:
+        return tracked
+    except KeyboardInterrupt:
+        return replace(tracked, details={**tracked.details, "interrupted": True})
+    note = "continuation could not account for every root, so exact elimination took over"
+    exact = replace(exact, problem=tracked.problem, notes=(note, *exact.notes))
+    return exact if exact.complete else tracked

@@ -184,7 +184,11 @@ def solutions_from_roots(
     is_real = np.array(is_real, dtype=bool)
     rows = problem.rows(roots)
     rows[is_real] = problem.rows(roots[is_real].real)
-    keys = np.hstack([~is_real[:, None], rows.real, rows.imag]).round(ORDER_DECIMALS)
+    parts = np.hstack([rows.real, rows.imag])
+    # Rows that agree to these decimals, as very small ones do, are sorted by their leading digits.
+    mantissas, exponents = np.frexp(parts)
+    leading = np.ldexp(mantissas.round(ORDER_DECIMALS), exponents)
+    keys = np.hstack([~is_real[:, None], parts.round(ORDER_DECIMALS), leading, parts])
     order = np.lexsort(keys.T[::-1])
     real = rows[order[: is_real.sum()]].real + 0.0
     return Solutions(

@@ -116,7 +116,7 @@ def test_hard_real_roots(equations, variables, multiplicities):
 
 def test_a_cluster_never_passes_for_a_multiple_root():
     assert counts(ka.solve("(x - 1)^2 + 1e-20", "x", seed=0)) == (2, 2, 0)
-    assert ka.solve("(x - 1)^2 - 1e-40", "x", seed=0).status == "incomplete"
+    assert ka.solve("(x - 1)^2 - 1e-40", "x", "homotopy", seed=0).status == "incomplete"
 
 
 @pytest.mark.parametrize(
@@ -148,13 +148,57 @@ def test_cyclic4_is_two_curves_of_degree_two(systems):
         (["x*z", "y*z"], "x y z", [(2, 1), (1, 1)], 0),
         (["x*(x - 1)", "x*(y - 2)"], "x y", [(1, 1)], 1),
         (["y - x^2", "z - x^3", "x*y - z"], "x y z", [(1, 3)], 0),
-        (["(x^2 + y^2 - 1)^2", "(x^2 + y^2 - 1)*(x - 3)"], "x y", [(1, 2)], 2),
+        (["(x^2 + y^2 - 1)^2", "(x^2 + y^2 - 1)*(x - 3)"], "x y", [(1, 2)], 0),
+        (["(y - 3)^3"], "x y", [(1, 1)], 0),
+        (["(5 - y)*(2*x - 1)*(x + y + 1)", "(5 - y)*(x + y + 1)^2"], "x y", [(1, 1), (1, 1)], 0),
+        (["(3 - 2*y)^2*(x - 1)", "(3 - 2*y)^2*(2*y + 1)"], "x y", [(1, 1)], 1),
+        (["(x + 1)*(x*y - 2*y^2 + 3)^2", "(x*y - 2*y^2 + 3)^3"], "x y", [(1, 2)], 0),
+        (["(2 - y)*(2*z - 1)", "(3*x*z - y + 1)^2"], "x y z", [(1, 2), (1, 1)], 0),
         (["x*y - 1", "(x*y - 1)*x"], "x y", [(1, 2)], 0),
     ],
 )
 def test_components_are_families_and_never_roots(equations, variables, wanted, isolated):
-    result = ka.solve(equations, variables, seed=0)
-    assert (result.complete, shapes(result), len(result.complex)) == (True, wanted, isolated)
+    result = ka.solve(equations, variables, "homotopy", seed=0)
+    assert (result.complete, len(result.complex)) == (True, isolated)
+    assert sorted(shapes(result)) == sorted(wanted)
+
+
+def test_a_multiple_component_is_sampled_and_knows_its_points():
+    (circle,) = ka.solve("(x^2 + y^2 - 25)^3", "x y", "homotopy", seed=0).families
+    assert (circle.degree, circle.is_reduced, circle.is_real) == (2, False, True)
+    assert (circle.contains([3, 4]), circle.contains([3, 4.001])) == (True, False)
+    assert np.allclose(np.hypot(*circle.sample(6).T), 5, rtol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_surplus_equations_in_doubles_keep_their_real_root(seed):
+    result = ka.solve(["x - 1", "x - 1 - 1e-14", "y - 1e-15*x + 1e-15*x^2"], "x y", seed=seed)
+    assert np.allclose(result.real, [[1, 0]]) and result.real.shape == (1, 2)
+
+
+def test_tiny_roots_are_in_order():
+    for seed in range(3):
+        assert ka.solve("x*(x - 1e-12)*(x - 1)", "x", seed=seed).real.T.tolist() == [[0, 1e-12, 1]]
+
+
+def test_a_start_system_may_be_named_as_the_method():
+    assert ka.solve("x^2 - 4", "x", "polyhedral").details["start"] == "polyhedral"
+    with pytest.raises(ka.KinalgError, match="give one"):
+        ka.solve("x^2 - 4", "x", "polyhedral", start="total_degree")
+
+
+@pytest.mark.parametrize(("degree", "method"), [(25, "homotopy"), (40, "auto")])
+def test_wilkinson(degree, method):
+    result = ka.solve("*".join(f"(x - {k})" for k in range(1, degree + 1)), "x", method, seed=1)
+    assert result.real.ravel() == pytest.approx(range(1, degree + 1), rel=1e-14)
+    assert result.complete and result.certify().complete
+
+
+def test_exact_elimination_splits_a_cluster_that_continuation_cannot():
+    equation = "(x - 1)*(x - 1 - 1e-14)"
+    assert not ka.solve(equation, "x", "homotopy", seed=0).complete
+    result = ka.solve(equation, "x", seed=0)
+    assert (result.complete, result.real.T.tolist()) == (True, [[1, 1 + 1e-14]])
 
 
 def test_the_answer_depends_on_the_seed_and_not_on_the_threads(systems):
@@ -178,7 +222,7 @@ def test_one_failed_path_makes_the_answer_incomplete(monkeypatch):
         ends.kinds[np.abs(ends.points[:, 0] - 1) < 1e-9] = End.FAILED
 
     spoil_the_ends(monkeypatch, fail_at_one)
-    result = ka.solve("x^3 - 1", "x", seed=0)
+    result = ka.solve("x^3 - 1", "x", "homotopy", seed=0)
     assert (result.status, len(result.complex)) == ("incomplete", 2)
     assert "1 failed" in repr(result)
 

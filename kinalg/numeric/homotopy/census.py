@@ -30,7 +30,7 @@ from kinalg.numeric.homotopy.witness import (
     witness_sets,
 )
 from kinalg.numeric.solutions import Solutions
-from kinalg.numeric.system_problem import SystemProblem, solutions_from_roots
+from kinalg.numeric.system_problem import REAL_ROOT, SystemProblem, solutions_from_roots
 
 if TYPE_CHECKING:
     from kinalg.algebra.system import PolynomialSystem
@@ -104,6 +104,8 @@ class Census:
                 f"{misses[missed].max():.0e}; if they are meant to agree, give exact coefficients"
             )
         roots = roots[misses <= CONSISTENT]
+        if self.system.is_real:
+            roots = _real_if_unpaired(roots)
         return roots[np.unique(leaders_of(roots, 0.0))]
 
     def _add(self, roots: Array, multiplicities: Array) -> None:
@@ -126,11 +128,8 @@ class Census:
         coranks = (local.singular_values(self.system, clues) < MAYBE_NULL).sum(axis=1)
         self.add_components(min(coranks.max(), self.variables - 1), 1)
         isolated = ~on_sets(points, self.sets, self.run)
-        cycles_close = _cycles_close(ends, points[isolated])
         roots, counts = self._polished(points[isolated], counts[isolated])
-        if lone := (counts == 1).sum():
-            self.doubt(f"{counted(lone, 'singular end')} on no component and with no partner")
-        if not cycles_close and len(roots) == isolated.sum():
+        if not _cycles_close(ends, roots[counts > 1]):
             self.doubt("the paths to a multiple root do not form whole cycles")
         self._add(roots, np.array([self._multiplicity(*pair) for pair in zip(roots, counts)], int))
 
@@ -138,20 +137,29 @@ class Census:
         """Multiple roots to the last digit, each checked on the exact equations."""
         if not len(points):
             return points, counts
-        scales, clusters = self.system.scales, 0
+        scales, exact, too_deep = self.system.scales, *np.zeros((2, len(points)), bool)
         with ctx.workprec(CHECKED_BITS):
             equations = BallSystem.of(self.problem.system().terms(), self.variables)
-            for point in points:
-                fit = deflated_fit(equations, list(map(acb, (point * scales).tolist())), local.NULL)
+            for k, count in enumerate(counts.tolist()):
+                start = list(map(acb, (points[k] * scales).tolist()))
+                fit = deflated_fit(equations, start, local.NULL, count)
+                exact[k], too_deep[k] = fit.is_root, fit.gave_up
                 if fit.point and fit.is_root:
-                    point[:] = np.array(list(map(complex, fit.point))) / scales
-                clusters += not (fit.is_root or fit.gave_up or self.surplus)
+                    points[k] = np.array(list(map(complex, fit.point))) / scales
+        # A lone path has reached a regular root, however badly conditioned, or has gone astray.
+        leaders = leaders_of(np.vstack([self.roots, points]), SAME_POINT)
+        is_new = np.bincount(leaders)[leaders[len(self.roots) :]] == 1
+        astray = (counts == 1) & ~(exact & is_new)
+        if astray.any():
+            self.doubt(f"{counted(astray.sum(), 'singular end')} on no component and on no root")
+        clusters = 0 if self.surplus else ((counts > 1) & ~exact & ~too_deep).sum()
         if clusters:
             self.has_clusters = True
             self.doubt(
                 f"{counted(clusters, 'multiple root')} may stand for roots that are too close "
                 'together for 32 digits; method="groebner" tells them apart'
             )
+        points, counts = points[~astray], counts[~astray]
         leaders, groups = np.unique(leaders_of(points, SAME_POINT), return_inverse=True)
         return points[leaders], np.bincount(groups, counts).astype(int)
 
@@ -218,6 +226,20 @@ class Census:
             notes=self.notes,
             details=details,
         )
+
+
+def _real_if_unpaired(roots: Array) -> Array:
+    """Roots of real equations, with those made real that are nearest to their own conjugates.
+
+    Squaring up mixes the rounding of the coefficients into the imaginary parts.
+    """
+    sizes = np.maximum(np.abs(roots), SMALL_COORDINATE)
+    near = np.flatnonzero((np.abs(roots.imag) <= REAL_ROOT * sizes).all(axis=1))
+    candidates = roots[near]
+    for place, (index, root) in enumerate(zip(near, candidates)):
+        if np.abs(candidates - root.conj()).max(axis=1).argmin() == place:
+            roots[index] = root.real
+    return roots
 
 
 def _cycles_close(ends: Ends, roots: Array) -> bool:

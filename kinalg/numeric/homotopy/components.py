@@ -10,7 +10,7 @@ import numpy as np
 from kinalg.arrays import Array, whole_number
 from kinalg.errors import InvalidInput
 from kinalg.numeric.families import Family
-from kinalg.numeric.homotopy.ends import SAME_POINT, End, leaders_of
+from kinalg.numeric.homotopy.ends import SAME_POINT, leaders_of
 from kinalg.numeric.homotopy.local import least_squares
 from kinalg.numeric.homotopy.paths import Run
 from kinalg.numeric.homotopy.scaling import Scaled
@@ -57,15 +57,15 @@ class Component(Family):
     ) -> None:
         self._witness, self._system, self._problem = witness, system, problem
         self._run, self._seed = run, int(run.random.integers(2**32))
-        self.dimension, self.degree = witness.dimension, len(np.unique(witness.leaders))
-        self.is_reduced, self.is_irreducible = not witness.offset, whole
+        self.dimension, self.degree = witness.dimension, len(witness.points)
+        self.is_reduced, self.is_irreducible = witness.is_reduced, whole
         self._real_points = self._search_real(self._fresh_run())
         self.is_real = len(self._real_points) > 0
 
     @property
     def witness_points(self) -> Array:
         """The `degree` complex points in which one random slice meets the set."""
-        return self._rows(self._witness.points[np.unique(self._witness.leaders)])
+        return self._rows(self._witness.points)
 
     def contains(self, point: Any, tolerance: float = MEMBER) -> bool:
         """Whether a real or complex point lies on the set, within a relative ``tolerance``."""
@@ -93,7 +93,7 @@ class Component(Family):
                 new = self._real_cut(centre + spread * size * run.normal(len(centre)).real, run)
                 spread = min(2 * spread, 1.0) if len(new) else max(spread / 4, ROUGH_MEMBER)
             else:
-                new = self._cut(run.normal(*self._witness.slice.shape), run)
+                new = self._witness.cut(run.normal(*self._witness.slice.shape), run)
             points = _distinct(np.vstack([points, new]))
         return self._rows(points[np.arange(n) % len(points)])
 
@@ -104,14 +104,10 @@ class Component(Family):
     def _rows(self, points: Array) -> Array:
         return self._problem.rows(points * self._system.scales)
 
-    def _cut(self, cut: Array, run: Run) -> Array:
-        ends = self._witness.cut(cut, run)
-        return ends.points[ends.where(End.REGULAR, End.SINGULAR)]
-
     def _real_cut(self, centre: Array, run: Run) -> Array:
         """The real points on a random real slice through ``centre``."""
         normals = run.normal(self.dimension, len(centre)).real
-        return _real(self._cut(np.column_stack([-normals @ centre, normals]), run))
+        return _real(self._witness.cut(np.column_stack([-normals @ centre, normals]), run))
 
     def _search_real(self, run: Run) -> Array:
         n = len(self._system.scales)

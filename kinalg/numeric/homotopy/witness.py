@@ -3,30 +3,30 @@
 See chapters 13 and 15 of Sommese and Wampler, "The Numerical Solution of Systems of Polynomials
 Arising in Engineering and Science". A set of dimension k in n unknowns solves n - k random
 combinations R F of the equations. Where it is multiple its points are singular and cannot be
-tracked, so they are moved on the nearby smooth set R F = offset * c, and the offset then vanishes.
+tracked, so the equations are deflated first.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations, product
 
 import numpy as np
 
 from kinalg.arrays import Array
-from kinalg.numeric.homotopy.ends import SAME_POINT, End, Ends, leaders_of, matches
-from kinalg.numeric.homotopy.graph import Expression
+from kinalg.numeric.homotopy.ends import SAME_POINT, End, leaders_of, matches
+from kinalg.numeric.homotopy.graph import Expression, Graph
 from kinalg.numeric.homotopy.monodromy import LINEAR_TRACE
 from kinalg.numeric.homotopy.parametric import Parametric
 from kinalg.numeric.homotopy.paths import Run, track_paths
+from kinalg.numeric.homotopy.reduction import Deflated, reductions
 from kinalg.numeric.homotopy.scaling import Polynomial, Scaled
 from kinalg.numeric.homotopy.square import Combinations, randomised, solve_square
 from kinalg.numeric.homotopy.starts import choose_start
 from kinalg.numeric.homotopy.tracker import SMALL_COORDINATE, projective
 
-#: The offset on which the points of a multiple component are moved.
-OFFSET = 1e-13
 #: An end solves the equations if their values are below this share of the size of their terms.
 ON_SET = 1e-10
 #: The same in double-double precision, which tells a component from what rounding left of one.
@@ -45,23 +45,31 @@ SLICE_CAUTION, CHECKING_CAUTION = 30.0, 1000.0
 
 @dataclass(frozen=True, eq=False)
 class WitnessSet:
-    """Points of a set of one dimension on a slice, with a path for each count of multiplicity.
+    """Points of a set of one dimension on a slice.
 
     Attributes
     ----------
     family : Parametric
-        The sliced equations. Its parameters are the slice's entries and then the offset.
+        The sliced equations. Its parameters are the slice's entries.
     slice : ndarray, shape (dimension, variables + 1)
         The slice is ``slice @ [1, *x] = 0``.
-    points, anchors : ndarray, shape (paths, variables)
-        The points on the set, and those on the offset set that tend to them.
+    anchors : ndarray, shape (paths, unknowns of the family)
+        The points, each followed by the unknowns that deflation added.
+    is_reduced : bool
+        Whether the equations needed no deflation.
     """
 
     family: Parametric
     slice: Array
-    offset: float
-    points: Array
     anchors: Array
+    is_reduced: bool = True
+
+    @property
+    def points(self) -> Array:
+        return self._own(self.anchors)
+
+    def _own(self, rows: Array) -> Array:
+        return rows[:, : self.slice.shape[1] - 1]
 
     @property
     def dimension(self) -> int:
@@ -73,37 +81,39 @@ class WitnessSet:
         return leaders_of(self.points, SAME_POINT)
 
     def part(self, paths: Array) -> WitnessSet:
-        return replace(self, points=self.points[paths], anchors=self.anchors[paths])
+        return replace(self, anchors=self.anchors[paths])
 
-    def _route(self, start: Array, end: Array, offset: float) -> Array:
-        return self.family.data(np.append(start, self.offset), np.append(end, offset))
+    def _route(self, start: Array, end: Array) -> Array:
+        return self.family.data(start.ravel(), end.ravel())
 
-    def cut(self, other: Array, run: Run) -> Ends:
-        """Where the set meets another slice."""
-        here = np.append(self.slice, self.offset)
-        return self.family.move(self.anchors, here, np.append(other, 0), run)
+    def cut(self, other: Array, run: Run) -> Array:
+        """The points in which the set meets another slice."""
+        ends = self.family.move(self.anchors, self.slice.ravel(), other.ravel(), run)
+        return self._own(ends.points[ends.where(End.REGULAR, End.SINGULAR)])
 
     def members_near(self, rows: Array, normals: Array, run: Run, tolerance: float) -> Array:
         """The point of the set at each row, or NaN, from the slice through it with its normals."""
         cuts = np.concatenate([-normals @ rows[..., None], normals], axis=2).reshape(len(rows), -1)
-        data = self.family.data(np.append(self.slice, self.offset), np.pad(cuts, [(0, 0), (0, 1)]))
+        data = self.family.data(self.slice.ravel(), cuts)
         starts, count = np.tile(self.anchors, (len(rows), 1)), len(self.anchors)
         ends = track_paths(self.family.tracker, starts, run, lambda paths: data[paths // count])
-        gaps = np.abs(ends.points - np.repeat(rows, count, axis=0)).max(axis=1)
-        gaps[(ends.kinds == End.FAILED) | (ends.kinds == End.AT_INFINITY)] = np.inf
+        # A path stays on the set whatever its verdict, and deflation's unknowns may be infinite.
+        points = self._own(ends.points)
+        gaps = np.abs(points - np.repeat(rows, count, axis=0)).max(axis=1)
+        gaps[np.isnan(gaps)] = np.inf
         nearest = gaps.reshape(-1, count).argmin(axis=1) + count * np.arange(len(rows))
         near = gaps[nearest] <= tolerance * np.maximum(np.abs(rows).max(axis=1), SMALL_COORDINATE)
-        return np.where(near[:, None], ends.points[nearest], np.nan)
+        return np.where(near[:, None], points[nearest], np.nan)
 
     def _bends(self, run: Run) -> Array | None:
         """The second differences of the points as the slice moves parallel to itself."""
         for attempt in range(TRIES):
             shift = np.zeros_like(self.slice)
             shift[:, 0] = run.phases(self.dimension) / 2**attempt
-            routes = (self._route(self.slice, self.slice + s, 0) for s in (shift, -shift))
+            routes = (self._route(self.slice, self.slice + s) for s in (shift, -shift))
             sides = [self.family.track(self.anchors, route, run) for route in routes]
             if all(len(ends.where(End.REGULAR, End.SINGULAR)) == len(ends) for ends in sides):
-                return sides[0].points + sides[1].points - 2 * self.points
+                return self._own(sides[0].points + sides[1].points - 2 * self.anchors)
         return None
 
     def _loop(self, run: Run) -> Iterator[tuple[int, int]]:
@@ -116,7 +126,7 @@ class WitnessSet:
         ]
         paths, rows = np.arange(len(self.anchors)), self.anchors
         for start, end in zip(stops, stops[1:]):
-            ends = self.family.track(rows, self._route(start, end, self.offset), run)
+            ends = self.family.track(rows, self._route(start, end), run)
             paths, rows = paths[ends.where(End.REGULAR)], ends.regular
         return (pair for pair in zip(paths.tolist(), matches(self.anchors, rows)) if pair[1] >= 0)
 
@@ -154,7 +164,7 @@ def _linear_unions(labels: Array, left: Array, bends: Array, size: float) -> Ite
 def witness_sets(
     system: Scaled, dimension: int, higher: list[WitnessSet], run: Run
 ) -> tuple[list[WitnessSet], int]:
-    """The simple and the multiple part of one dimension, and how many paths failed.
+    """The simple and the multiple parts of one dimension, and how many paths failed.
 
     ``higher`` are the sets of the higher dimensions, whose points the slice also meets.
     """
@@ -164,31 +174,44 @@ def witness_sets(
     pushed = _pushed_and_sliced(combined, pushes, cut)
     start = choose_start(pushed.supports(), "auto", run)
     generic = solve_square(pushed, start, replace(run, caution=1.0))
-    family, starts = _sliced_family(combined, pushes, dimension, n), generic.regular
-    ends = family.track(starts, family.data(np.append(cut, 1), np.append(cut, 0)), run)
+    released = _released(combined, pushes, cut)
+    ends = released.track(generic.regular, released.data([1], [0]), run)
     failed = generic.failed + len(generic.where(End.SINGULAR)) + ends.failed
     finite = ends.where(End.REGULAR, End.SINGULAR)
     finite = finite[system.residuals(ends.points[finite], SMALL_COORDINATE) <= ON_SET]
     simple = ends.points[finite[ends.kinds[finite] == End.REGULAR]]
-    simple = simple[_solve_all(system, family, simple, np.append(cut, 0))]
-    multiple = finite[ends.kinds[finite] == End.SINGULAR]
-    multiple = multiple[~on_sets(ends.points[multiple], higher, run)]
-    offset = family.track(
-        starts[multiple], family.data(np.append(cut, 1), np.append(cut, OFFSET)), run
-    )
-    failed += len(offset) - len(offset.regular)
-    sets = [
-        WitnessSet(family, cut, 0.0, simple, simple),
-        WitnessSet(family, cut, OFFSET, ends.points[multiple], offset.points).part(
-            offset.where(End.REGULAR)
-        ),
-    ]
-    return [each for each in sets if len(each.points)], failed
+    simple = simple[_solve_all(system, released, simple)]
+    multiple = ends[finite].singular()[0]
+    multiple = multiple[~on_sets(multiple, higher, run)]
+    sets = _multiple_sets(system, multiple, cut, run) if len(multiple) else []
+    failed += len(multiple) - sum(len(each.points) for each in sets)
+    if len(simple):
+        sets.insert(0, WitnessSet(_sliced_family(combined.written, cut, n), cut, simple))
+    return sets, failed
 
 
-def _solve_all(system: Scaled, family: Parametric, rows: Array, values: Array) -> Array:
+def _multiple_sets(system: Scaled, points: Array, cut: Array, run: Run) -> list[WitnessSet]:
+    """The sets of those singular points that deflation makes regular."""
+    sets = []
+    for deflated, lifted in reductions(Deflated(system.polynomials), points, len(cut), run):
+        unknowns, equations = lifted.shape[1], len(system.polynomials) << len(deflated.frames)
+        mixing = run.phases(unknowns - len(cut), equations)
+        family = _sliced_family(partial(_mixed, deflated, mixing), cut, unknowns)
+        anchors = family.hop(lifted, cut.ravel(), cut.ravel(), run).regular
+        anchors = anchors[matches(points, anchors[:, : points.shape[1]], MEMBER) >= 0]
+        if len(anchors):
+            sets.append(WitnessSet(family, cut, anchors, not deflated.frames))
+    return sets
+
+
+def _mixed(deflated: Deflated, mixing: Array, graph: Graph) -> list[Expression]:
+    equations = deflated.written(graph)
+    return [graph.dot(row, equations) for row in mixing.tolist()]
+
+
+def _solve_all(system: Scaled, family: Parametric, rows: Array) -> Array:
     """Which regular roots of the combinations solve every equation."""
-    data = np.tile(family.data(values, values), (len(rows), 1, 1))
+    data = np.tile(family.data([0], [0]), (len(rows), 1, 1))
     points, _ = family.tracker.correct(projective(rows), 0.0, data, 3)
     is_overdetermined = len(system.polynomials) > len(system.scales)
     tolerance = CONSISTENT if is_overdetermined else EXACTLY_ON_SET
@@ -222,11 +245,26 @@ def _pushed_and_sliced(combined: Combinations, pushes: Array, cut: Array) -> Com
     return Combinations([*combined.polynomials, *linear], mixing)
 
 
-def _sliced_family(combined: Combinations, pushes: Array, dimension: int, n: int) -> Parametric:
-    def equations(x: list[Expression], values: list[Expression]) -> list[Expression]:
-        graph, offset = x[0].graph, values[-1]
-        pushed = [f - offset * c for f, c in zip(combined.written(graph), pushes.tolist())]
-        rows = (values[i * (n + 1) : (i + 1) * (n + 1)] for i in range(dimension))
-        return pushed + [graph.dot(row, [1, *x]) for row in rows]
+def _released(combined: Combinations, pushes: Array, cut: Array) -> Parametric:
+    """R F = offset * pushes on the slice ``cut``, with the offset as its parameter."""
 
-    return Parametric(equations, n, dimension * (n + 1) + 1)
+    def equations(x: list[Expression], offset: list[Expression]) -> list[Expression]:
+        graph = x[0].graph
+        pushed = [f - offset[0] * c for f, c in zip(combined.written(graph), pushes.tolist())]
+        return pushed + [graph.dot(row, [1, *x]) for row in cut.tolist()]
+
+    return Parametric(equations, cut.shape[1] - 1, 1)
+
+
+def _sliced_family(
+    write: Callable[[Graph], list[Expression]], cut: Array, unknowns: int
+) -> Parametric:
+    """The equations on any slice of the shape of ``cut``."""
+    width = cut.shape[1]
+
+    def equations(x: list[Expression], values: list[Expression]) -> list[Expression]:
+        graph = x[0].graph
+        rows = (values[first : first + width] for first in range(0, cut.size, width))
+        return write(graph) + [graph.dot(row, [1, *x[: width - 1]]) for row in rows]
+
+    return Parametric(equations, unknowns, cut.size)
