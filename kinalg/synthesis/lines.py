@@ -13,6 +13,7 @@ from kinalg.numeric.families import Family
 from kinalg.synthesis import positions
 from kinalg.synthesis.bilinear import AT_INFINITY, Pairs, solve_pairs
 from kinalg.synthesis.charts import contrasts
+from kinalg.synthesis.close_poses import sharpened, with_doubtful_continua
 from kinalg.synthesis.continua import DyadFamily, ShiftedLines
 from kinalg.synthesis.problems import LineProblem
 from kinalg.synthesis.results import Dyads, caveats, real_first, stable_order
@@ -101,7 +102,9 @@ def _directions(poses: Array) -> Pairs:
             f"{positions.shown(rotations[0] @ axis)}, to which every direction keeps its angle; "
             "tilt a pose, or use burmester in the plane."
         )
-    return solve_pairs(rotations)
+    if (pairs := solve_pairs(rotations)).continua:
+        return with_doubtful_continua(pairs, poses)
+    return sharpened(pairs, poses, LineProblem(poses, False), lambda rows: rows.reshape(-1, 2, 3))
 
 
 def _is_isotropic(pairs: Array, errors: Array) -> Array:

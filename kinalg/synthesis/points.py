@@ -12,6 +12,7 @@ from kinalg.numeric.solutions import Roots
 from kinalg.synthesis import positions
 from kinalg.synthesis._kernels import measured_rows
 from kinalg.synthesis.bilinear import AT_INFINITY, Pairs, solve_pairs
+from kinalg.synthesis.close_poses import sharpened, with_doubtful_continua
 from kinalg.synthesis.continua import FINITE, DyadFamily
 from kinalg.synthesis.curves import BurmesterCurves
 from kinalg.synthesis.dyad import Dyad
@@ -101,6 +102,10 @@ def _require_not_planar(frames: Frames) -> None:
 
 def _point_dyads(poses: Array, frames: Frames, problem: SphereProblem, notes: list[str]) -> Dyads:
     pairs, n = solve_pairs(frames.sphere_forms()), problem.dimension
+    if families := _families(pairs, frames):
+        pairs = with_doubtful_continua(pairs, poses)
+    else:
+        pairs = sharpened(pairs, poses, problem, frames.pairs)
     infinite = pairs.is_infinite()
     finite = ~(infinite[:, 0] | infinite[:, 1])
     chosen = finite & pairs.is_real
@@ -116,7 +121,6 @@ def _point_dyads(poses: Array, frames: Frames, problem: SphereProblem, notes: li
     notes += [f"also a slider, in .sliders: {slider!r}" for slider in sliders]
     if n == 3 and not finite.all():
         notes.append(_at_infinity(int(pairs.multiplicities[~finite].sum()), len(straight)))
-    families = _families(pairs, frames)
     lost = sum(not np.abs(pair[:, 0]).max() <= AT_INFINITY for pair in pairs.unresolved)
     return Dyads(
         real=real,

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kinalg.arrays import Array, finite_array
+from kinalg.arrays import Array
 from kinalg.errors import InvalidInput
 from kinalg.geometry.pose import pose_matrices, project_poses
 from kinalg.synthesis._kernels import centred, first_repeat, sphere_forms
@@ -53,9 +53,12 @@ def spatial_poses(value: Any, count: int, problem: str) -> tuple[Array, list[str
 
 def orientations_as_poses(value: Any) -> Array:
     """Poses about the origin, from 3x3 rotations or from 4x4 poses whose positions are dropped."""
-    given = pose_matrices(value, "orientations", (None, None, None))
-    if given.shape[1:] != (4, 4):
-        finite_array(given, "orientations", (None, 3, 3))
+    given = pose_matrices(value, "orientations", (...,))
+    if given.shape[1:] not in ((3, 3), (4, 4)):
+        raise InvalidInput(
+            f"orientations has shape {given.shape}; give 3x3 rotations, 4x4 poses, or a scipy "
+            "Rotation, which reads quaternions and angles."
+        )
     poses = np.tile(np.eye(4), (len(given), 1, 1))
     poses[:, :3, :3] = given[:, :3, :3]
     return poses
@@ -145,3 +148,8 @@ class Frames(NamedTuple):
         """The user's rows (p, B) of finite pairs of homogeneous points, shape (k, 2, n + 1)."""
         points = self.unit * pairs[..., 1:] / pairs[..., :1] + self.origins
         return points.reshape(len(pairs), self.origins.size)
+
+    def pairs(self, rows: Array) -> Array:
+        """The inverse of `rows`."""
+        points = (rows.reshape(len(rows), *self.origins.shape) - self.origins) / self.unit
+        return np.insert(points, 0, 1, axis=2)

@@ -14,15 +14,13 @@ from kinalg.arrays import Array
 from kinalg.errors import InvalidInput, Unsupported
 from kinalg.numeric.display import counted
 from kinalg.numeric.solutions import Roots, Solutions
+from kinalg.numeric.system_problem import ORDER_DECIMALS
 from kinalg.synthesis.dyad import Dyad
 from kinalg.synthesis.four_bar import FourBar, best_driven
 
 if TYPE_CHECKING:
     from kinalg.loops import Linkage
     from kinalg.parallel.stewart import StewartPlatform
-
-#: Rows are sorted by this many decimals of their keys, so that rounding does not decide.
-ORDER_DECIMALS = 8
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

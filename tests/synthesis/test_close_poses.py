@@ -1,0 +1,39 @@
+"""Poses whose differences have lost most of their digits."""
+
+import numpy as np
+import pytest
+
+from kinalg import synthesis
+from kinalg.errors import InvalidInput
+from kinalg.geometry.pose import from_rpy
+
+ROWS = np.array([[0, 0, 0], [1, 1, 0.3], [4, 2, 0.9], [6, 3, 1.1], [9, 0, 1.5]])
+
+
+def assert_proven(result):
+    proof = result.certify()
+    assert result.complete and proof.complete
+    assert proof.real == len(result)
+
+
+@pytest.mark.parametrize("turn", [1e-3, 1e-6, 1e-8])
+def test_small_turns_in_the_plane_give_the_true_dyads(turn):
+    assert_proven(synthesis.burmester(ROWS * (1, 1, turn)))
+
+
+@pytest.mark.parametrize(
+    ("solver", "count"), [(synthesis.sphere_points, 7), (synthesis.spherical_burmester, 5)]
+)
+def test_small_turns_in_space_give_the_true_dyads(solver, count):
+    rng = np.random.default_rng(1)
+    poses = [from_rpy(rng.normal(size=3), 1e-7 * rng.normal(size=3)) for _ in range(count)]
+    assert_proven(solver(poses))
+
+
+def test_a_family_that_may_hide_dyads_is_not_complete():
+    assert synthesis.burmester(ROWS * (1, 1, 1e-10)).status == "incomplete"
+
+
+def test_quaternions_are_refused_with_a_remedy():
+    with pytest.raises(InvalidInput, match="scipy Rotation"):
+        synthesis.spherical_burmester(np.ones((5, 4)))
