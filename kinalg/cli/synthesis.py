@@ -8,7 +8,8 @@ import numpy as np
 
 from kinalg import synthesis
 from kinalg.arrays import Array
-from kinalg.errors import InvalidFile, InvalidInput
+from kinalg.cli.pictures import save_figure
+from kinalg.errors import InvalidFile
 from kinalg.files.grids import read_grids
 from kinalg.files.lists import PLANAR_POSE_LAYOUT, POSE_LAYOUT, point_layout
 from kinalg.files.table import find_table
@@ -78,11 +79,7 @@ def _save_picture(result: Any, path: str) -> None:
     import matplotlib
 
     matplotlib.use("Agg")
-    figure = result.plot().figure
-    try:
-        figure.savefig(path, dpi=150)
-    except ValueError as error:
-        raise InvalidInput(f"--plot {path}: {error}") from None
+    save_figure(result.plot().figure, path)
 
 
 def _bennett_report(linkage: Any, degrees: bool) -> tuple[dict[str, Any], list[str]]:

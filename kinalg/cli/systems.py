@@ -12,6 +12,7 @@ from kinalg.algebra.parsing import CONSTANTS
 from kinalg.algebra.system import PolynomialSystem
 from kinalg.cli import arguments
 from kinalg.cli.main import INTERRUPTED
+from kinalg.cli.pictures import save_figure
 from kinalg.errors import InvalidFile, InvalidInput
 from kinalg.files.systems import SystemFile, parse_system, system_format
 from kinalg.files.text import read_text
@@ -44,9 +45,14 @@ def _system(args: argparse.Namespace) -> PolynomialSystem:
         raise InvalidInput(
             f"{args.file} is modulo {file.modulus} and has no complex roots; use characteristic 0."
         )
+    used = (*file.variables, *file.parameters)
+    if unknown := [name for name in values if name not in used]:
+        raise InvalidInput(
+            f"--set {unknown[0]} names no parameter; {args.file} holds only {', '.join(used)}."
+        )
     names = args.variables and " ".join(args.variables).replace(",", " ").split()
     variables = names or [name for name in file.variables if name not in values]
-    parameters = [name for name in (*file.variables, *file.parameters) if name not in variables]
+    parameters = [name for name in used if name not in variables]
     if missing := [name for name in parameters if name not in values]:
         raise InvalidInput(f"{missing[0]} has no value; give one with --set {missing[0]}=VALUE.")
     return PolynomialSystem(file.equations, variables, parameters).subs(values)
@@ -135,11 +141,10 @@ def _as_data(result: Solutions, args: argparse.Namespace) -> dict[str, Any]:
 def _save_plot(system: PolynomialSystem, result: Solutions, args: argparse.Namespace) -> None:
     from matplotlib.figure import Figure
 
+    from kinalg.numeric.homotopy.starts import STARTS
     from kinalg.plot.paths import continuation_paths
 
     figure, seed = Figure(figsize=(6, 5), layout="constrained"), result.details.get("seed")
-    continuation_paths(system, start=args.start or "auto", seed=seed, ax=figure.subplots())
-    try:
-        figure.savefig(args.plot)
-    except ValueError:
-        raise InvalidInput(f"--plot {args.plot} is no known format; end it in .png.") from None
+    start = args.start or (args.method if args.method in STARTS else "auto")
+    continuation_paths(system, start=start, seed=seed, ax=figure.subplots())
+    save_figure(figure, args.plot)

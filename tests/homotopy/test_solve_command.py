@@ -57,7 +57,7 @@ def test_the_paths_are_drawn(run, tmp_path):
     [
         ("# nothing", (), "no equations"),
         ("x - a", ("--variables", "x"), "--set a=VALUE"),
-        ("x - 1", ("--set", "b=1"), "no parameter"),
+        ("x - 1", ("--set", "b=1"), "holds only x"),
         ("x, y\n7\nx - 1,\ny\n", (), "modulo 7"),
         ("x +* 1", (), "error"),
     ],
@@ -65,3 +65,8 @@ def test_the_paths_are_drawn(run, tmp_path):
 def test_bad_input_gets_one_line(run, text, options, message):
     code, printed = run(text, *options)
     assert (code, message in printed, printed.count("\n")) == (2, True, 1)
+
+
+def test_a_picture_that_cannot_be_written_is_named(run, tmp_path):
+    code, printed = run("x^2 = 4", "--plot", str(tmp_path / "missing" / "paths.png"))
+    assert (code, "another place" in printed) == (2, True)
