@@ -90,6 +90,8 @@ def read_pose(args: argparse.Namespace) -> Array:
     if args.matrix and not (args.position or args.rpy or args.quaternion):
         entries = numbers(args.matrix, "--matrix", (12, 16))
         return np.reshape([*entries, 0, 0, 0, 1][:16], (4, 4))
+    if args.position and not (args.matrix or args.rpy or args.quaternion):
+        raise InvalidInput("--position needs an orientation too; add --rpy or --quaternion.")
     if args.matrix or not (args.position and (args.rpy or args.quaternion)):
         raise InvalidInput(
             "give the pose as --matrix, or as --position with --rpy or --quaternion."
@@ -106,7 +108,8 @@ def _quantities(texts: Sequence[str], name: str, counts: Sequence[int]) -> list[
     words = " ".join(texts).translate(str.maketrans(",;[]", "    ")).split()
     if len(words) not in counts:
         wanted = " or ".join(map(str, counts))
-        raise InvalidInput(f"{name} has {len(words)} numbers; give {wanted}.")
+        hint = ", with decimal points" if len(texts) in counts and "," in texts[0][:-1] else ""
+        raise InvalidInput(f"{name} has {len(words)} numbers; give {wanted}{hint}.")
     quantities = []
     for word in words:
         try:

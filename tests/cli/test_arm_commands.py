@@ -69,6 +69,7 @@ def test_a_table_and_a_list_of_poses_from_files(run, tmp_path):
     [
         "ik ur5e",
         "ik ur5e --position nan 0 0 --rpy 0 0 0",
+        "ik ur5e --position 0 0 0",
         "ik ur5e --position 0 0 --rpy 0 0 0",
         "ik ur5e --position 0 0 0 --quaternion 0 0 0 0",
         "ik ur5e --matrix 1 0 0 0 0 1 0 0 0 0 -1 0",

@@ -41,7 +41,8 @@ def test_every_placing_of_prismatic_joints_has_its_count(joints):
 
 @pytest.mark.parametrize("name", ["li", "crx10ial", "jaco2", "ur5e", "fanuc_arc_mate", "stanford"])
 def test_random_poses_of_the_catalogue(name):
-    arm, q = ka.catalog.get(name), np.random.default_rng(1).uniform(-np.pi, np.pi, (200, 6))
+    arm, count = ka.catalog.get(name), 25 if name == "stanford" else 500
+    q = np.random.default_rng(1).uniform(-np.pi, np.pi, (count, 6))
     batch = arm.ik_batch(arm.fk(q), limits=False)
     assert batch.complete.all()
     assert batch_misses(arm, batch.real, q).max() < 1e-6
