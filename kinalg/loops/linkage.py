@@ -21,6 +21,7 @@ from kinalg.numeric.solutions import Solutions
 from kinalg.serial.chain import Chain
 from kinalg.serial.cycles import Closure, Cycle
 from kinalg.serial.kinematics import joint_frames
+from kinalg.serial.links import float_matrix
 
 if TYPE_CHECKING:
     from kinalg.algebra.system import PolynomialSystem
@@ -216,9 +217,12 @@ class Linkage:
         """The polynomial that ties two joints of a mechanism with one freedom."""
         return input_output(self, self.index(input), self.index(output))
 
-    def overconstraint(self) -> Overconstraint:
-        """Mavroidis and Roth's test: whether one loop of up to six joints moves, and how."""
-        return mavroidis_roth(self)
+    def overconstraint(self, **options: Any) -> Overconstraint:
+        """Mavroidis and Roth's test: whether one loop of up to six joints moves, and how.
+
+        ``options`` go to `motion`.
+        """
+        return mavroidis_roth(self, **options)
 
     def system(self, inputs: Any = None) -> PolynomialSystem:
         """The exact closure equations, in the joints that are not among the ``inputs``."""
@@ -295,10 +299,18 @@ class Linkage:
                     f"give a value within its limits, {lower} to {upper}."
                 )
             limits[column] = value
-        cycles = [Cycle(chain.links, chain.joints, self.columns(chain)) for chain in self.chains]
+        cycles = [
+            Cycle(chain.links, chain.joints, self.columns(chain), _longest_step(chain))
+            for chain in self.chains
+        ]
         return Closure(cycles, self.joints, limits)
 
     def __repr__(self) -> str:
         loops = f"{len(self.chains)} loop{'s' * (len(self.chains) > 1)}"
         name = f"{self.name} " if self.name else ""
         return f"<Linkage {name}of {loops}: {', '.join(self.joint_names)}>"
+
+
+def _longest_step(chain: Chain) -> float:
+    steps = (float_matrix((step,)) for link in chain.description for step in link)
+    return max((float(np.abs(matrix[:3, 3]).max()) for matrix in steps), default=0.0)

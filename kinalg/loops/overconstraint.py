@@ -10,7 +10,9 @@ Synthesis of Mechanisms and Robot Manipulators".
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from kinalg.errors import Unsupported
 from kinalg.loops.input_output import InputOutput, general_values
@@ -19,6 +21,9 @@ from kinalg.loops.problem import LinkageProblem
 if TYPE_CHECKING:
     from kinalg.loops.linkage import Linkage
     from kinalg.numeric.solutions import Solutions
+
+#: The values of each joint that are tried if the search for the whole motion is cut short.
+TRIALS = 8
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -56,9 +61,13 @@ class Overconstraint:
     complete: bool
 
     def __repr__(self) -> str:
-        if self.moves:
+        if self.moves and not self.motion.families:
+            head = "overconstrained: it moves"
+        elif self.moves:
             freedoms = max(family.dimension for family in self.motion.families)
             head = f"overconstrained: it moves with {freedoms} freedom{'s' * (freedoms > 1)}"
+        elif not self.motion.complete:
+            head = f"{'' if self.overconstrained else 'not '}overconstrained; no motion was found"
         elif self.overconstrained:
             head = "overconstrained, but it has no real motion"
         else:
@@ -69,7 +78,7 @@ class Overconstraint:
         return head + (f"\n{self.equation!r}" if self.equation else "")
 
 
-def mavroidis_roth(loop: Linkage) -> Overconstraint:
+def mavroidis_roth(loop: Linkage, **options: Any) -> Overconstraint:
     """Hold each joint in turn at a general value, and see whether the loop still closes."""
     if len(loop.chains) > 1 or not 2 <= len(loop.joints) <= 6:
         raise Unsupported(
@@ -81,12 +90,28 @@ def mavroidis_roth(loop: Linkage) -> Overconstraint:
     closing = [bool(len(result.complex) or result.families) for result in results]
     driving = tuple(name for name, closes in zip(loop.joint_names, closing) if closes)
     has_one_freedom = len(driving) > 1 and not any(result.families for result in results)
-    motion = loop.motion()
+    motion = loop.motion(**options)
+    moves = bool(motion.families)
+    if not moves and not motion.complete:
+        moves = any(_is_driven_by(loop, loop.index(name)) for name in driving)
     return Overconstraint(
         overconstrained=bool(driving or motion.families),
-        moves=bool(motion.families),
+        moves=moves,
         driving_joints=driving,
         equation=loop.input_output(driving[0], driving[-1]) if has_one_freedom else None,
         motion=motion,
         complete=motion.complete and all(result.complete for result in results),
     )
+
+
+def _is_driven_by(loop: Linkage, column: int) -> bool:
+    """Whether the loop assembles, within its limits, at a general value of one joint."""
+    lower, upper = loop.limits[column]
+    values = general_values(TRIALS)
+    if np.isfinite(upper - lower):
+        values = lower + (upper - lower) * (values / (2 * np.pi) + 0.5)
+    for value in values[(values >= lower) & (values <= upper)]:
+        result = LinkageProblem(loop, {column: value}).chains[0].ik(np.eye(4))
+        if len(result) or result.families:
+            return True
+    return False

@@ -51,6 +51,8 @@ class Cycle(NamedTuple):
     links: Array
     joints: str
     unknowns: tuple[int, ...]
+    #: The longest length that went into the links. If it cancelled, its rounding errors remain.
+    span: float = 0.0
 
     @property
     def length(self) -> float:
@@ -126,7 +128,9 @@ class Closure:
         self.cycles, self.slides = cycles, np.array([kind == "P" for kind in joints])
         strokes = np.abs(limits[self.slides][np.isfinite(limits[self.slides])])
         # A loop far from the origin has rounding errors to match, however short its links are.
-        lengths = [max(cycle.length, np.abs(cycle.links[:, :3, 3]).max()) for cycle in cycles]
+        lengths = [
+            max(cycle.length, cycle.span, np.abs(cycle.links[:, :3, 3]).max()) for cycle in cycles
+        ]
         self.size = float(max(lengths) or strokes.max(initial=0) or 1.0)
         self._signed = [signed_closure(cycle, len(joints), self.size) for cycle in cycles]
         #: Whether every solution is proven to lie in the region, though slides have no limits.

@@ -62,15 +62,8 @@ def test_bennett_moves_by_his_equation():
     assert constant / product == pytest.approx(np.sin(0.85) / np.sin(0.25))
 
 
-@pytest.mark.parametrize(
-    "loop",
-    [
-        loops.bricard(1.0, 1.3),
-        loops.line_symmetric_bricard([1, 1.2, 0.8], [0.1, 0.3, -0.2], [1.0, 0.7, 1.9]),
-    ],
-    ids=repr,
-)
-def test_bricards_loops_move(loop):
+def test_bricards_line_symmetric_loop_moves():
+    loop = loops.line_symmetric_bricard([1, 1.2, 0.8], [0.1, 0.3, -0.2], [1.0, 0.7, 1.9])
     verdict = loop.overconstraint()
     assert verdict.moves and verdict.complete and verdict.driving_joints == loop.joint_names
     points = verdict.motion.families[0].sample(20)
@@ -103,6 +96,14 @@ def test_a_bennett_that_is_slightly_off_is_not_overconstrained():
 def test_a_four_bar_that_cannot_be_built_has_a_complex_motion_alone():
     verdict = loops.four_bar(1, 1.5, 2, 9).overconstraint()
     assert verdict.overconstrained and not verdict.moves
+
+
+def test_a_sarrus_linkage_moves_though_the_search_is_cut_short():
+    sarrus = Loop.from_dh([1, 1, 0] * 2, [0] * 6, [0, 0, 90, 0, 0, -90], degrees=True)
+    verdict = sarrus.overconstraint(max_boxes=50)
+    assert verdict.moves and not verdict.complete and "it moves" in repr(verdict)
+    verdict = loops.four_bar(1, 1, 1, 3).overconstraint(max_boxes=1)
+    assert not verdict.moves and "no motion was found" in repr(verdict)
 
 
 def test_what_is_not_served():

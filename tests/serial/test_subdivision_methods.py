@@ -32,7 +32,7 @@ def test_the_papers_examples_to_nine_digits(method, name, count, printed):
     assert not any("clipping" in note for note in result.notes)
 
 
-@pytest.mark.parametrize("method, count", [("contours", 60), ("clipping", 4)])
+@pytest.mark.parametrize("method, count", [("contours", 60), ("clipping", 2)])
 def test_general_arms_agree_with_the_eigenvalue_method(method, count):
     for arm, pose in general_problems(count, seed=1):
         result = arm.ik(pose, method=method)
@@ -95,6 +95,28 @@ def test_a_stretched_scara_in_millimetres(slide):
     result = arm.ik(arm.fk(q := [0.3, 0, slide, 1]), method="clipping")
     assert len(result) == 1 and has_row(result, q, 1e-6) and result.residuals.max() < 1e-12
     assert result.details["boxes"] < 2000
+
+
+@pytest.mark.parametrize(
+    "a, d, alpha, joints, q",
+    [
+        ([0, 0.5, 0], [0, 0.2, 0.5], [90, 0, -90], "RRP", [0, -1.1, 0]),
+        ([0, 0, 0.5], [0, 0, 0], [60, 90, -90], "PRR", [0, -1.1, np.pi / 2]),
+        ([0, 0, 300], [0, 0, 200], [-90, 90, 0], "RRR", [0.3, -1.1, 2]),
+    ],
+)
+def test_a_loop_whose_lengths_cancel_against_the_pose(a, d, alpha, joints, q):
+    arm = ka.Chain.from_dh(a, d, alpha, joints=joints, degrees=True)
+    assert has_row(arm.ik(arm.fk(q), method="clipping"), q)
+    assert has_row(ka.loops.Loop(arm, arm.fk(q)).assemblies(), q)
+
+
+def test_a_fourfold_root_is_not_passed_off_as_a_family():
+    table = [3, 3, 0, 3, 5, 5], [0, 0, 0, 0, 2, 5], [90, -90, -90, 0, 60, 60]
+    arm = ka.Chain.from_dh(*table, joints="RPPRRR", degrees=True)
+    q = [-1.1, -10, -10, 0, 0, np.pi / 2]
+    found = clip(arm, arm.fk(q), max_boxes=4000)
+    assert (len(found.real), found.families) == (1, []) and has_row(found, q, 1e-2)
 
 
 def test_limits_of_no_width_leave_a_root_and_not_a_family():

@@ -103,6 +103,12 @@ class BoxCover(Family):
         self._forms, self.region = forms, region
         self.boxes, self.points, self.dimension = boxes, region.wrapped(points), dimension
 
+    @property
+    def extent(self) -> float:
+        """Its width along the axis where that is largest, in the region's units."""
+        offsets = self.region.differences(self.points, self.points[0])
+        return float((np.ptp(offsets, axis=0) / self.region.units(self.points[0])).max())
+
     def covers(self, point: Any) -> bool:
         """Whether a point lies in one of the boxes, on any winding of a whole circle."""
         point = finite_array(point, "point", (self.boxes.shape[1],))

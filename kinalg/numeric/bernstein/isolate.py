@@ -54,8 +54,8 @@ class Isolation:
     families: list[BoxCover]
     unresolved: Array
     #: The boxes around simple roots that are not sharp, and those around multiple ones.
-    blurred: Array
-    multiple: Array
+    blurred: Array = field(repr=False)
+    multiple: Array = field(repr=False)
     visited: int
     notes: list[str] = field(default_factory=list)
 

@@ -96,9 +96,7 @@ class _Lens:
         doubts = [found.blurred, found.multiple]
         doubts += [found.unresolved] if HIDDEN in found.notes else []
         if len(self.equations) >= len(self.region.periods):
-            for family in found.families:
-                extent = np.ptp(family.boxes, axis=(0, 2)) / self.region.units(family.points[0])
-                doubts += [family.boxes] if extent.max() <= SHORT else []
+            doubts += [family.boxes for family in found.families if family.extent <= SHORT]
         return np.concatenate(doubts)
 
     def _look_at(self, place: Array) -> Isolation | None:

@@ -25,6 +25,8 @@ SLACK = CONTINUUM / 2
 NARROWEST = 1e-2
 #: How far, in the same units, a root may move when the slack is taken back.
 TIGHTENING = 1e-3
+#: `SLACK` blurs a fourfold root into a curve shorter than this. So many points stand for it.
+BLUR, BLUR_STARTS = 5e-2, 8
 
 
 def solve(query: Query) -> Findings:
@@ -60,7 +62,8 @@ def clip(
     links[-1] = links[-1] @ inverse(pose)
     if limits is None:
         limits = np.tile((-np.inf, np.inf), (chain.dof, 1))
-    cycle = Cycle(links, chain.joints, tuple(range(chain.dof)))
+    span = np.abs([*chain.links[[0, -1], :3, 3], pose[:3, 3]]).max()
+    cycle = Cycle(links, chain.joints, tuple(range(chain.dof)), max(span, chain.reach))
     closure = Closure([cycle], chain.joints, limits)
     found = closure.solve(max_boxes=max_boxes or STRICT_BOXES, **options)
     if _is_shattered(found) or (closure.is_bounded and not found.complete):
@@ -68,6 +71,8 @@ def clip(
         found = closure.solve(max_boxes=max_boxes or LOOSE_BOXES, **options)
         found.roots = _tightened(chain, pose, found.roots)
         found.notes.append(f"the pose is nearly singular, so errors of {SLACK:.0e} were allowed.")
+        if any(cover.extent < BLUR for cover in found.families):
+            return _with_blurs_as_points(chain, pose, found)
     if _is_shattered(found):
         note = "rounding breaks a continuum into pieces; use method='auto'."
         return Findings(real=polish(chain, pose, found.roots), complete=False, notes=[note])
@@ -86,6 +91,19 @@ def _tightened(chain: Chain, pose: Array, roots: Array) -> Array:
     moved = target.settled(roots)[0]
     stayed = np.linalg.norm(target.offsets(moved, roots), axis=1) < TIGHTENING
     return np.where(stayed[:, None], moved, roots)
+
+
+def _with_blurs_as_points(chain: Chain, pose: Array, found: Isolation) -> Findings:
+    """What a loose search shows, if some of its families may be multiple roots."""
+    blurs = [cover.points for cover in found.families if cover.extent < BLUR]
+    covers = [cover for cover in found.families if cover.extent >= BLUR]
+    starts = [found.roots, *(points[:: len(points) // BLUR_STARTS + 1] for points in blurs)]
+    return Findings(
+        real=polish(chain, pose, np.concatenate(starts)),
+        complete=False,
+        families=[part for cover in covers for part in _arm_families(chain, pose, cover)],
+        notes=["a multiple root cannot be told from a short continuum; use method='auto'."],
+    )
 
 
 def _is_shattered(found: Isolation) -> bool:
