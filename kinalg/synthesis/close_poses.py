@@ -13,14 +13,15 @@ from kinalg.synthesis.bilinear import ROUNDING, Pairs
 SMALL_TURN = 1e-2
 
 
-def _are_close(poses: Array) -> bool:
+def are_close(poses: Array) -> bool:
+    """Whether the poses turn too little for double precision."""
     return bool(np.abs(poses[:, :3, :3] - poses[0, :3, :3]).max() <= SMALL_TURN)
 
 
 def with_doubtful_continua(pairs: Pairs, poses: Array) -> Pairs:
     """At close poses a continuum may stand for isolated roots, which are then unresolved."""
     hidden = [pair for each in pairs.continua for pair in each.view.pairs(each.witnesses)]
-    return replace(pairs, unresolved=[*pairs.unresolved, *hidden]) if _are_close(poses) else pairs
+    return replace(pairs, unresolved=[*pairs.unresolved, *hidden]) if are_close(poses) else pairs
 
 
 def sharpened(
@@ -30,7 +31,7 @@ def sharpened(
 
     ``homogeneous`` takes rows of the problem to pairs of projective points.
     """
-    if not pairs.unresolved and not _are_close(poses):
+    if not pairs.unresolved and not are_close(poses):
         return pairs
     from kinalg.numeric.solve import solve
 

@@ -1,6 +1,7 @@
 """The lines of a body that keep their angle, or their angle and distance, to a fixed line."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +14,7 @@ from kinalg.numeric.families import Family
 from kinalg.synthesis import positions
 from kinalg.synthesis.bilinear import AT_INFINITY, Pairs, solve_pairs
 from kinalg.synthesis.charts import contrasts
-from kinalg.synthesis.close_poses import sharpened, with_doubtful_continua
+from kinalg.synthesis.close_poses import are_close, sharpened, with_doubtful_continua
 from kinalg.synthesis.continua import DyadFamily, ShiftedLines
 from kinalg.synthesis.problems import LineProblem
 from kinalg.synthesis.results import Dyads, caveats, real_first, stable_order
@@ -90,6 +91,8 @@ def spatial_burmester(poses: Any) -> Dyads:
             families.append(ShiftedLines(row, shifts))
         else:
             rows.append(row)
+    if families and are_close(matrices):
+        pairs = replace(pairs, unresolved=list(pairs.points[~kept]))
     return _line_dyads(matrices, pairs, np.reshape(rows, (-1, 12)), kept, notes, families)
 
 
