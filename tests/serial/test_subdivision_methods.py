@@ -1,5 +1,8 @@
 """Inverse kinematics by determinant contours and by Bézier clipping."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -81,6 +84,12 @@ def test_clipping_searches_the_limits_alone():
     assert result.details["boxes"] < everywhere.details["boxes"] / 50
     beside = arm.with_limits(np.column_stack([q + 0.01, q + 0.1]))
     assert beside.ik(pose, method="clipping").status == "outside_limits"
+
+
+def test_subdivision_of_arms_and_loops_loads_no_algebra():
+    modules = "kinalg.loops, kinalg.serial.ik.contours"
+    code = f"import sys, {modules}; sys.exit('sympy' in sys.modules or 'flint' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
 def test_short_arms_with_slides():

@@ -30,12 +30,12 @@ from kinalg.numeric.bernstein.isolate import (
     in_order,
     isolate,
 )
-from kinalg.numeric.bernstein.magnify import Equations, magnified
 from kinalg.numeric.solutions import Roots, Solutions
 from kinalg.numeric.system_problem import SystemProblem
 
 if TYPE_CHECKING:
     from kinalg.algebra.system import PolynomialSystem
+    from kinalg.numeric.bernstein.magnify import Equations
 
 #: Equations share a block, and so clip together, while it has no more control points than this.
 SMALL_BLOCK = 1000
@@ -86,6 +86,9 @@ def solve_in_box(
     array([[3., 4.],
            [4., 3.]])
     """
+    # It loads sympy and FLINT, which arms and loops do without.
+    from kinalg.numeric.bernstein.magnify import magnified
+
     problem = SystemProblem(system)
     system = problem.system()
     axes = _axes(system, box)
