@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from kinalg.errors import InvalidInput
 
 Array = NDArray[Any]
+#: On windings beyond this many radians, floats are too coarse to hold a solution.
+FARTHEST_TURN = 1e5
 
 
 def finite_array(value: Any, name: str, shape: tuple[Any, ...] | None = None) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 from kinalg import sweeps
 from kinalg.arrays import Array
 from kinalg.cli import arguments
+from kinalg.cli.pictures import save_figure
 from kinalg.errors import InvalidFile, InvalidInput, require_choice
 from kinalg.files.writing import csv_text
 from kinalg.geometry.pose import from_rpy
@@ -56,7 +57,7 @@ def _run_map(robot: Any, args: argparse.Namespace, options: dict[str, Any]) -> N
     if args.plot:
         from matplotlib.figure import Figure
 
-        found.plot(Figure(layout="constrained").subplots()).figure.savefig(args.plot, dpi=150)
+        save_figure(found.plot(Figure(layout="constrained").subplots()).figure, args.plot)
 
 
 def _axis(words: Sequence[str], name: str) -> Array:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from kinalg.arrays import Array, finite_array
+from kinalg.arrays import FARTHEST_TURN, Array, finite_array
 from kinalg.errors import InvalidInput, require_choice
 from kinalg.loops.graph import Joint, as_joints, loops_and_routes
 from kinalg.loops.input_output import InputOutput, input_output
@@ -28,8 +28,6 @@ if TYPE_CHECKING:
 
 #: A configuration counts as assembled if it is this near a solution, in radians or loop sizes.
 ASSEMBLED = 1e-3
-#: On windings beyond this many radians, floats are too coarse to hold an assembly.
-FARTHEST_TURN = 1e5
 
 
 class Linkage:

@@ -78,6 +78,13 @@ def test_a_planar_arm_is_singular_everywhere(count, dimension):
     assert (len(result), family.dimension) == (0, dimension)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_no_far_point_of_an_endless_continuum_passes_for_isolated(seed):
+    arm = ka.Chain.from_dh([3, 0, 5, 3], [0, 5, 5, 5], [0, 90, 90, -90], None, "PRRP", degrees=True)
+    result, family = family_through(arm, [0, 0, np.pi, 0], seed=seed)
+    assert (len(result), len(result.families), family.moving_joints) == (0, 1, (0, 3))
+
+
 def test_near_gives_the_nearest_point_of_a_family_within_the_limits():
     q = np.array([0.3, -0.4, 0.5, 0.6, 0, 0.8])
     result = PUMA.ik(PUMA.fk(q), near=q + [0, 0, 0, 1.2, 0, -0.8])

@@ -1,7 +1,6 @@
 """``kinalg accessibility``: what a seated person can reach in a room, as a table and a map."""
 
 import argparse
-import io
 import os
 from pathlib import Path
 from typing import Any
@@ -164,11 +163,9 @@ def _person(args: argparse.Namespace, centimetre: float) -> Any:
 def _save_map(access: Any, path: Path) -> None:
     import matplotlib.pyplot as plt
 
-    from kinalg.files.storage import write_atomically
+    from kinalg.cli.pictures import save_figure
 
     plt.switch_backend("agg")
     access.plot()
-    figure, content = plt.gcf(), io.BytesIO()
-    figure.savefig(content, format=path.suffix[1:].lower(), dpi=150, bbox_inches="tight")
-    plt.close(figure)
-    write_atomically(path, content.getvalue())
+    save_figure(plt.gcf(), path)
+    plt.close()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kinalg.arrays import Array, finite_array, whole_number
+from kinalg.arrays import FARTHEST_TURN, Array, finite_array, whole_number
 from kinalg.errors import InvalidInput, Unsupported, require_choice
 from kinalg.geometry.pose import as_pose
 from kinalg.numeric.solutions import Solutions
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 
 #: Each but the first is a module of this package with a function ``solve(query)``.
 METHODS = ("auto", "eigen", "contours", "clipping", "homotopy", "study")
-#: On windings beyond this many radians, floats are too coarse to hold a solution.
-_FARTHEST_TURN = 1e5
 
 
 class Solver:
@@ -63,8 +61,8 @@ class Solver:
             limits = checked_switch(limits)
         if near is not None:
             near = np.array(finite_array(near, "near", (self.chain.dof,)))
-            if (turn := np.abs(near[~self.model.slides]).max(initial=0)) > _FARTHEST_TURN:
-                raise InvalidInput(f"near holds {turn:.3g}; give angles within {_FARTHEST_TURN:g}.")
+            if (turn := np.abs(near[~self.model.slides]).max(initial=0)) > FARTHEST_TURN:
+                raise InvalidInput(f"near holds {turn:.3g}; give angles within {FARTHEST_TURN:g}.")
         if windings and not limits:
             raise InvalidInput("windings=True lists the turns within the limits; keep limits=True.")
         if lock is not None and lock != {}:

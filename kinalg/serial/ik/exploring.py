@@ -42,9 +42,16 @@ def survey(
     bound = max(farthest, _FARTHEST_SLIDE * target.size)
     families: list[ArmFamily] = []
     finished = True
+    extents = np.abs(points * target.model.slides).max(axis=1, initial=0)
     while unexplored.any():
-        index = int(unexplored.argmax())
-        family, whole = _family_through(target, points[index], bound, rng)
+        index = int(np.where(unexplored, np.maximum(extents, bound), np.inf).argmin())
+        if families and extents[index] > bound:
+            # No continuum was followed so far, so the point itself must show that it is isolated.
+            isolated[index] = not len(_probes(target, points[index], _PROBE_RADII[0], rng))
+            unexplored[index] = False
+            continue
+        reach = max(bound, extents[index] + target.size)
+        family, whole = _family_through(target, points[index], reach, rng)
         finished &= whole
         if family is None:
             unexplored &= target.distances(points, points[index, None])[:, 0] > _PROBE_RADII[-1]
