@@ -69,4 +69,4 @@ def test_bad_input_gets_one_line(run, text, options, message):
 
 def test_a_picture_that_cannot_be_written_is_named(run, tmp_path):
     code, printed = run("x^2 = 4", "--plot", str(tmp_path / "missing" / "paths.png"))
-    assert (code, "another place" in printed) == (2, True)
+    assert (code, "another path" in printed) == (2, True)
