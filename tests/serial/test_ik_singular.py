@@ -71,6 +71,14 @@ def test_four_parallel_axes():
     assert family.moving_joints == (1, 2, 3, 5)
 
 
+def test_a_continuum_is_followed_round_a_sharp_bend(shared):
+    arm = robot("ur5e")
+    q = [-0.6246981458836887, -0.23250584018589615, 3.126056633741884, 1.5872857682284565]
+    q += [-4.405498681557136e-10, 2.3227667279839466]
+    result, _ = family_through(arm, q, limits=False)
+    assert all(gaps(arm, *family.traced[[0, -1]]) < 1e-9 for family in result.families)
+
+
 @pytest.mark.parametrize(("count", "dimension"), [(4, 1), (5, 2), (6, 3)])
 def test_a_planar_arm_is_singular_everywhere(count, dimension):
     arm = ka.Chain.from_dh(np.linspace(1, 0.5, count), [0] * count, [0] * count)

@@ -21,6 +21,8 @@ CLOSED, UNBOUNDED, STALLED, FADED, FULL = range(5)
 _FIRST_STEP, LONGEST_STEP, _SHORTEST_STEP = 0.02, 0.15, 1e-6
 #: The step with which a crossing of two branches is passed.
 _CROSSING_STEP = 1e-5
+#: A step this short runs along the tangent.
+_TANGENT_STEP = 1e-3
 #: The largest correction, as a share of the step.
 _BEND = 0.12
 
@@ -70,14 +72,18 @@ def trace(
             correction, chord = correction + miss * miss, chord + moved * moved
             farthest = max(farthest, abs(q[k]) if slides[k] else 0.0)
         correction, chord = math.sqrt(correction), math.sqrt(chord)
-        if not (reached <= CONTINUUM and correction <= _BEND * step):
+        on_curve = reached <= CONTINUUM
+        accepted = on_curve and correction <= _BEND * step
+        # Where a sharp bend begins the last chord is no tangent, and a short trial gives one.
+        if accepted or (on_curve and step < _TANGENT_STEP and correction < 0.9 * step):
+            for k in range(dof):
+                direction[k] = (q[k] - last[k]) / units[k] / chord
+        if not accepted:
             if step < _SHORTEST_STEP:
                 return count, FADED if error > CONTINUUM / 4 else STALLED
             step /= 2
             continue
         count, error = count + 1, reached
-        for k in range(dof):
-            direction[k] = (q[k] - last[k]) / units[k] / chord
         if count > 3 and _passes_start(slides, units, points, count):
             return count - 1, CLOSED
         if farthest > bound:
