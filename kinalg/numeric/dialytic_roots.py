@@ -49,7 +49,7 @@ def matrix_layers(matrix: TermMatrix, variable: sp.Symbol) -> Array:
 def pencil_of(layers: Array) -> tuple[Array, Array]:
     """G and H of equation 13. A column gets new unknowns only up to its own degree."""
     size = layers.shape[1]
-    degrees = [max(np.flatnonzero(layers[:, :, j].any(axis=1)).max(), 1) for j in range(size)]
+    degrees = [int(np.flatnonzero(layers[:, :, j].any(axis=1)).max(initial=1)) for j in range(size)]
     unknowns = sorted((k, j) for j, degree in enumerate(degrees) for k in range(degree))
     require_within(len(unknowns), MAX_PENCIL, "the size of the eigenvalue problem")
     places = {unknown: place for place, unknown in enumerate(unknowns)}

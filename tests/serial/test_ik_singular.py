@@ -50,6 +50,13 @@ def test_a_root_of_high_multiplicity_is_accurate(shared):
     assert result.multiplicities.max() > 3 and gaps(arm, result.real, q).min() < 1e-6
 
 
+def test_a_double_root_that_rounding_makes_a_complex_pair_is_kept(shared):
+    arm = robot("abb_gofa_crb15000")
+    q = [-1.227092267186394, -2.4004404909012296, 2.3833213950400864, -3.0143768081244384]
+    q += [-0.49062675084131036, -1.6108452790910268]
+    assert miss(arm, arm.ik(arm.fk(q), limits=False), q) < 1e-6
+
+
 def test_aligned_wrist_axes():
     result, family = family_through(PUMA, [0.3, -0.4, 0.5, 0.6, 0, 0.8], limits=False)
     assert (len(result), family.dimension, family.moving_joints) == (6, 1, (3, 5))

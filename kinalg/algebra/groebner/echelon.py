@@ -105,7 +105,7 @@ class Matrix:
         renumbered[needed] = np.arange(len(needed))
         rows = self.rows[needed]
         rows[:, COLUMNS] = np.cumsum(rows[:, LENGTH]) - rows[:, LENGTH]
-        columns = np.concatenate([self.columns_of(row) for row in needed])
+        columns = np.concatenate([self.columns_of(row) for row in needed.tolist()])
         pivots = renumbered[self._first_pivots]
         self.trace.steps.append(_Step(rows, columns, pivots, renumbered[program]))
 

@@ -99,8 +99,9 @@ class Census:
         roots[near] = local.least_squares(self.system, roots[near], 2)
         misses[near] = self.system.residuals(roots[near], SMALL_COORDINATE)
         if (missed := near & (misses > CONSISTENT)).any():
+            points = counted(int(missed.sum()), "point")
             self.notes.append(
-                f"left out: {counted(missed.sum(), 'point')} at which the equations hold only to "
+                f"left out: {points} at which the equations hold only to "
                 f"{misses[missed].max():.0e}; if they are meant to agree, give exact coefficients"
             )
         roots = roots[misses <= CONSISTENT]
@@ -126,7 +127,7 @@ class Census:
         if not len(clues):
             return
         coranks = (local.singular_values(self.system, clues) < MAYBE_NULL).sum(axis=1)
-        self.add_components(min(coranks.max(), self.variables - 1), 1)
+        self.add_components(min(int(coranks.max()), self.variables - 1), 1)
         isolated = ~on_sets(points, self.sets, self.run)
         roots, counts = self._polished(points[isolated], counts[isolated])
         if not _cycles_close(ends, roots[counts > 1]):
@@ -152,7 +153,7 @@ class Census:
         astray = (counts == 1) & ~(exact & is_new)
         if astray.any():
             self.doubt(f"{counted(astray.sum(), 'singular end')} on no component and on no root")
-        clusters = 0 if self.surplus else ((counts > 1) & ~exact & ~too_deep).sum()
+        clusters = 0 if self.surplus else int(((counts > 1) & ~exact & ~too_deep).sum())
         if clusters:
             self.has_clusters = True
             self.doubt(

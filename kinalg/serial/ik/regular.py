@@ -97,20 +97,22 @@ def solve_poses(
             to_hessenberg(tableau, np.intp(LINEAR_TERM), scratch)
             if not hessenberg_eigenvalues(tableau, square, values):
                 continue
-            # Rounding can move a fourfold eigenvalue, the worst that singularities make, so far.
-            blur = 4 * math.sqrt(math.sqrt(PENCIL_ROUNDING * growth))
+            # How far rounding can move a double eigenvalue, and a fourfold one, the worst that
+            # singularities make.
+            noise = PENCIL_ROUNDING * growth
+            split, blur = math.sqrt(noise), 4 * math.sqrt(math.sqrt(noise))
             count, third = np.intp(0), joint_at(reading, 2)
             for k in range(WIDTH):
                 value, imaginary = values[k, 0], abs(values[k, 1])
-                if imaginary > blur * (1 + value * value + imaginary * imaginary):
+                unreality = imaginary / (1 + value * value + imaginary * imaginary)
+                if unreality > blur:
                     continue
                 left_eigenvector(tableau, value, scratch, vector)
                 if imaginary != 0:
-                    # Inverse iteration grows this little only where no eigenvalue can hide.
-                    if (
-                        dot_rows(flat, 0, flat, 0, 0) * (_SAFETY * PENCIL_ROUNDING * growth) ** 2
-                        < 1
-                    ):
+                    # Inverse iteration grows this little only where no eigenvalue can hide, or
+                    # by an unlucky start; so it is not asked about a pair that is very close.
+                    square_growth = dot_rows(flat, 0, flat, 0, 0)
+                    if unreality > split and square_growth * (_SAFETY * noise) ** 2 < 1:
                         continue
                     break
                 for start in range(PRODUCTS, LINEAR_TERM, WIDTH):
