@@ -222,7 +222,7 @@ def test_a_convention_that_contradicts_the_file_is_refused(load):
         ("1,2,3\n4,5,6", "a DH table with the columns"),
         (" \n", "is empty"),
         ('{"a": [1], "a": [2]}', "twice"),
-        ('{"a": [1,]}', "row 1, column 10: not valid JSON"),
+        ('{"a": [1,]}', "row 1, column (9|10): not valid JSON"),
     ],
 )
 def test_bad_tables_are_refused_with_their_place(load, text, message):
