@@ -57,6 +57,12 @@ def test_a_double_root_that_rounding_makes_a_complex_pair_is_kept(shared):
     assert miss(arm, arm.ik(arm.fk(q), limits=False), q) < 1e-6
 
 
+@pytest.mark.parametrize("quarters", [(-1, -1, -1, 0, 0, 0), (0, 1, -1, 0, 2, -1)])
+def test_a_lone_real_point_of_a_complex_continuum(shared, quarters):
+    arm, q = robot("robotis_op3_humanoid"), np.pi / 2 * np.array(quarters)
+    assert miss(arm, arm.ik(arm.fk(q), limits=False), q) < 1e-4
+
+
 def test_aligned_wrist_axes():
     result, family = family_through(PUMA, [0.3, -0.4, 0.5, 0.6, 0, 0.8], limits=False)
     assert (len(result), family.dimension, family.moving_joints) == (6, 1, (3, 5))
