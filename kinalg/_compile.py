@@ -86,7 +86,7 @@ class _CompileNotice(event.Listener):
 
 
 class _CollectorPause(event.Listener):
-    """Holds the garbage collector while kinalg compiles, which saves a tenth of the time."""
+    """Holds the garbage collector while kinalg compiles, which it would only slow down."""
 
     depth = 0
     was_enabled = False

@@ -39,11 +39,10 @@ class ArmFamily(Family):
     (True, True)
     """
 
-    def __init__(self, target: Target, points: Array, limits: Array | None = None) -> None:
+    def __init__(self, target: Target, points: Array) -> None:
         #: Solutions spread over the whole family, limits aside; in order along a curve.
         self.traced, self._target = points, target
-        free = np.tile([-np.inf, np.inf], (target.dof, 1))
-        self._limits = free if limits is None else np.array(limits)
+        self._limits = np.tile([-np.inf, np.inf], (target.dof, 1))
 
     @abstractmethod
     def holds(self, points: Array) -> Array:
@@ -204,15 +203,8 @@ class Curve(ArmFamily):
 class Patch(ArmFamily):
     """A family of dimension 2 or more, held as points about ``spacing`` apart."""
 
-    def __init__(
-        self,
-        target: Target,
-        points: Array,
-        dimension: int,
-        spacing: float,
-        limits: Array | None = None,
-    ) -> None:
-        super().__init__(target, points, limits)
+    def __init__(self, target: Target, points: Array, dimension: int, spacing: float) -> None:
+        super().__init__(target, points)
         self.dimension, self._spacing = dimension, spacing
 
     def sample(self, n: int) -> Array:

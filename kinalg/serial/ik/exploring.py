@@ -46,7 +46,7 @@ def survey(
     while unexplored.any():
         index = int(np.where(unexplored, np.maximum(extents, bound), np.inf).argmin())
         if families and extents[index] > bound:
-            # No continuum was followed so far, so the point itself must show that it is isolated.
+            # Tracing stops short of this point, so only probes can tell whether it is isolated.
             isolated[index] = not len(_probes(target, points[index], _PROBE_RADII[0], rng))
             unexplored[index] = False
             continue
