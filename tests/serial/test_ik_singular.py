@@ -2,9 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import kinalg as ka
 from benchmarks._planted import gaps, miss, pose_error, robot
+from kinalg.serial.ik import exploring, tracing
+from kinalg.serial.ik.model import model_of
+from kinalg.serial.ik.target import Target
 
 PUMA, UR5E = ka.catalog.get("puma560"), ka.catalog.get("ur5e")
 
@@ -19,6 +23,37 @@ def family_through(arm, q, **options):
     return result, family
 
 
+NEARLY_A_CONTINUUM = """
+2.927107426209 0.156591253612 0.452834487323 1.808549068188 -0.665499073809 2.27625795231
+-1.018460424194 1.20448680387 -0.434952851995 -1.612203647375 0.764197092627 -1.645467776394
+-0.648577083823 0.962453181303 -0.728253049322 2.547475777389 2.848089489421 0.570937282236
+-1.508337901137 -1.564821259807 -1.252886583716 -0.569108116761 1.286058844759 0.708838386569
+0.330865665222 -1.555707211583 2.408998441718 -1.860253135105 0.639825034504 -0.076466242755
+"""
+
+
+@pytest.mark.parametrize("q", np.array(NEARLY_A_CONTINUUM.split(), float).reshape(-1, 6))
+def test_a_pose_beside_one_with_a_continuum_is_complete(shared, q):
+    leg = robot("robotis_op3_humanoid")
+    result = leg.ik(leg.fk(q), limits=False)
+    assert result.complete and miss(leg, result, q) < 1e-4
+    assert (len(result), len(result.families)) in [(8, 0), (0, 4)]
+
+
+def test_a_curve_is_followed_beyond_the_points_where_its_trace_stalls(monkeypatch):
+    def stalling(*arguments):
+        count, ending = trace(*arguments)
+        return (12, tracing.STALLED) if count > 12 else (count, ending)
+
+    trace, q = tracing.trace, np.array([0.3, -0.4, 0.5, 0.6, 0, 0.8])
+    monkeypatch.setattr(tracing, "trace", stalling)
+    target, rng = Target(model_of(PUMA), PUMA.fk(q)), np.random.default_rng(0)
+    found = exploring.survey(target, q[None], PUMA.limits, 1e-10, rng)
+    circle = q + np.linspace(0, 2 * np.pi, 200)[:, None] * [0, 0, 0, 1, 0, -1]
+    assert found.finished and not len(found.isolated)
+    assert np.any([family.holds(circle) for family in found.families], axis=0).all()
+
+
 def test_a_stretched_elbow_comes_once_with_multiplicity_two():
     q = np.array([0.3, -0.7, 0, 0.4, 0.9, 0.2])
     result = UR5E.ik(UR5E.fk(q))
@@ -29,7 +64,6 @@ def test_a_stretched_elbow_comes_once_with_multiplicity_two():
 
 
 def test_the_border_of_the_workspace_of_a_general_arm():
-    from scipy.optimize import brentq
 
     arm, q = ka.catalog.get("li"), np.array([0.3, -0.7, 0.5, 0.4, 0.9, 0.2])
 

@@ -16,7 +16,7 @@ _PROBE_RADII = (0.05, 0.002)
 #: A closed curve shorter than the first, or an open one shorter than the second, is a multiple
 #: root that rounding has smeared out.
 _SHORTEST_LOOP, _SHORTEST_ARC = 1e-4, 0.1
-_MOST_VERTICES, _MOST_PATCH_POINTS = 8000, 6000
+_MOST_VERTICES, _MOST_PATCH_POINTS, _MOST_CUSPS = 8000, 6000, 200
 #: A slide without limits is followed to this many sizes.
 _FARTHEST_SLIDE = 4.0
 
@@ -26,6 +26,15 @@ class Survey(NamedTuple):
     families: list[ArmFamily]
     #: Whether every curve was traced to its end.
     finished: bool
+
+
+class _Traced(NamedTuple):
+    """The continuum through a point, or ``None`` if the point is isolated."""
+
+    family: ArmFamily | None = None
+    finished: bool = True
+    #: Where the trace of a curve stalled, and another branch may begin.
+    cusps: tuple[Array, ...] = ()
 
 
 def survey(
@@ -41,6 +50,7 @@ def survey(
     farthest = np.abs(slide_limits[np.isfinite(slide_limits)]).max(initial=0)
     bound = max(farthest, _FARTHEST_SLIDE * target.size)
     families: list[ArmFamily] = []
+    cusps: list[Array] = []
     finished = True
     extents = np.abs(points * target.model.slides).max(axis=1, initial=0)
     while unexplored.any():
@@ -51,7 +61,7 @@ def survey(
             unexplored[index] = False
             continue
         reach = max(bound, extents[index] + target.size)
-        family, whole = _family_through(target, points[index], reach, rng)
+        family, whole, stalls = _family_through(target, points[index], reach, rng)
         finished &= whole
         if family is None:
             unexplored &= target.distances(points, points[index, None])[:, 0] > _PROBE_RADII[-1]
@@ -60,23 +70,53 @@ def survey(
         others = np.flatnonzero(isolated)
         isolated[[index, *others[family.holds(points[others])]]] = False
         unexplored &= isolated
-        if not _is_known(family, families):
+        if not _is_known(family, stalls, families):
             families.append(family)
+            cusps += stalls
+    finished &= _add_branches(target, cusps, families, bound, rng)
     isolated &= errors <= tolerance
     return Survey(distinct(target, points[isolated], errors[isolated]), families, finished)
 
 
-def _is_known(family: ArmFamily, families: list[ArmFamily]) -> bool:
+def _add_branches(
+    target: Target,
+    cusps: list[Array],
+    families: list[ArmFamily],
+    bound: float,
+    rng: np.random.Generator,
+) -> bool:
+    """Add to ``families`` what lies beyond each cusp. False if some of it was left untraced."""
+    finished = True
+    for _ in range(_MOST_CUSPS):
+        if not cusps:
+            break
+        cusp = cusps.pop()
+        around = cusp + _probes(target, cusp, _PROBE_RADII[0], rng) * target.units
+        while len(around):
+            family, whole, stalls = _family_through(target, around[0], bound, rng)
+            finished &= whole
+            # A curve holds points a little beyond its ends, so only those on this side count.
+            done = target.distances(around, around[:1])[:, 0] < _PROBE_RADII[0]
+            if family is not None:
+                done[1:] &= family.holds(around[1:])
+            around = around[~done]
+            if family is not None and not _is_known(family, stalls, families):
+                families.append(family)
+                cusps += stalls
+    return finished and not cusps
+
+
+def _is_known(family: ArmFamily, cusps: tuple[Array, ...], families: list[ArmFamily]) -> bool:
     """Whether a curve repeats an earlier one, onto which the step from its start has led."""
     if family.dimension > 1:
         return False
-    points = family.traced[:: len(family.traced) // 3 + 1]
+    points = np.vstack([family.traced[:: len(family.traced) // 3 + 1], *cusps])
     return any(known.dimension == 1 and known.holds(points).all() for known in families)
 
 
 def _family_through(
     target: Target, point: Array, bound: float, rng: np.random.Generator
-) -> tuple[ArmFamily | None, bool]:
+) -> _Traced:
     values, directions = (part[0] for part in target.singular_values(point[None]))
     if np.count_nonzero(values < REGULAR) <= 1:
         return _curve(target, point, directions[-1], True, bound)
@@ -85,17 +125,17 @@ def _family_through(
         if len(moves):
             break
     else:
-        return None, True
+        return _Traced()
     # Step aside first, since the point may lie where several components meet.
     point = point + moves[np.linalg.norm(moves, axis=1).argmax()] * target.units
     moves = _probes(target, point, radius / 10, rng)
     if not len(moves):
-        return None, True
+        return _Traced()
     _, spreads, directions = np.linalg.svd(moves, full_matrices=False)
     dimension = int(np.count_nonzero(spreads > 0.15 * spreads[0]))
     if dimension == 1:
         return _curve(target, point, directions[0], False, bound)
-    return _patch(target, point, dimension, bound, rng), True
+    return _Traced(_patch(target, point, dimension, bound, rng))
 
 
 def _probes(target: Target, point: Array, radius: float, rng: np.random.Generator) -> Array:
@@ -112,9 +152,7 @@ def _probes(target: Target, point: Array, radius: float, rng: np.random.Generato
     )
 
 
-def _curve(
-    target: Target, point: Array, direction: Array, simple: bool, bound: float
-) -> tuple[Curve | None, bool]:
+def _curve(target: Target, point: Array, direction: Array, simple: bool, bound: float) -> _Traced:
     def traced(sense: int) -> tuple[Array, int]:
         points = np.empty((_MOST_VERTICES, target.dof))
         points[0] = point
@@ -123,18 +161,20 @@ def _curve(
         return points[:count], ending
 
     points, ending = traced(1)
-    endings = {ending}
+    endings = [ending]
+    if ending not in (tracing.CLOSED, tracing.FADED):
+        backwards, ending = traced(-1)
+        closed = ending == tracing.CLOSED
+        points = backwards if closed else np.vstack([backwards[:0:-1], points])
+        endings = [ending] if closed else [ending, *endings]
     if ending == tracing.CLOSED:
         points = np.vstack([points, points[-1] + target.model.difference(point, points[-1])])
-    elif ending != tracing.FADED:
-        backwards, ending = traced(-1)
-        points = np.vstack([backwards[:0:-1], points])
-        endings.add(ending)
     length = np.linalg.norm(np.diff(points, axis=0) / target.units, axis=1).sum()
     shortest = _SHORTEST_LOOP if tracing.CLOSED in endings else _SHORTEST_ARC
     if tracing.FADED in endings or length < shortest:
-        return None, True
-    return Curve(target, points), tracing.FULL not in endings
+        return _Traced()
+    cusps = tuple(end for end, how in zip(points[[0, -1]], endings) if how == tracing.STALLED)
+    return _Traced(Curve(target, points), tracing.FULL not in endings, cusps)
 
 
 def _patch(

@@ -35,6 +35,9 @@ INFINITE = 15.0
 FAR = 8.0
 #: No path is called infinite above the first depth, or left where it is stuck above the second.
 SHALLOWEST, DEEP = 3, 10
+#: From this depth on, a path that is stuck on a continuum ends there. At a pose that has one only
+#: to within `CONTINUUM`, the rest of the path creeps along it in millions of steps.
+ON_CONTINUUM = 8
 #: A deep path has arrived if it moves by less than this while t falls by a factor of e.
 AT_REST = 1e-8
 #: The errors of the steps are divided by each of these in turn, until no path fails.
@@ -133,7 +136,8 @@ class _Descent:
     def ends(self, length: float) -> Ends:
         points, depths, remoteness = self._standing()
         infinite = (depths >= SHALLOWEST) & (remoteness > np.where(depths < DEEP, FAR, INFINITE))
-        rows = affine(points[~infinite & (depths >= DEEP)])
+        finite = ~infinite & (depths >= ON_CONTINUUM)
+        rows = affine(points[finite])
         _, values, directions = np.linalg.svd(self._linearised(rows, self._weights(rows))[1])
         regular = values[:, -1] > REGULAR
         # Two paths on one regular root: one has jumped.
@@ -143,6 +147,7 @@ class _Descent:
             flat = (values < REGULAR) * self.random.normal(size=values.shape)
             normals = np.einsum("kj,kji->ki", flat, directions)
             isolated[~regular] = ~self._on_continua(rows[~regular], normals[~regular])
+        kept &= (depths[finite] >= DEEP) | ~isolated
         q = general_arm.joint_values(rows[kept], self.slides, length)
         count = int(infinite.sum())
         return Ends(q, regular[kept], isolated[kept], count, len(points) - len(q) - count)

@@ -15,6 +15,12 @@ _PATIENCE, _MOST_STEPS = 12, 150
 
 
 @subkernel(_nrt=False)
+def short_way(change: float, slide: bool) -> float:
+    """A change of a joint's value, without whole turns."""
+    return change if slide else change - 2 * math.pi * np.rint(change * (0.5 / math.pi))
+
+
+@subkernel(_nrt=False)
 def problem_size(links: Array, slides: Array, reach: float, pose: Array) -> tuple[float, float]:
     """The size of the problem, and the distance from the first joint to the pose."""
     square, sliding = 0.0, False

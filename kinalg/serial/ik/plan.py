@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 #: Added joints that must turn by more than this show that a short arm misses a pose.
 _CLEAR_MISS = 0.02
+#: A closed form is a quartic and a quadratic, or three quadratics.
+_CLOSED_FORM_ROOTS = 8
 
 
 class Plan:
@@ -41,6 +43,12 @@ class Plan:
     def root_bound(self) -> int:
         """The most isolated solutions that `six` can have."""
         return ROOT_BOUNDS.get(int(self.six.slides.sum()), 0)
+
+    @cached_property
+    def own_bound(self) -> int:
+        """`root_bound`, or less where a closed form shows it."""
+        closed = self.fastest[0] == "closed form"
+        return min(self.root_bound, _CLOSED_FORM_ROOTS) if closed else self.root_bound
 
     @cached_property
     def may_meet_bound(self) -> bool:

@@ -14,7 +14,7 @@ from kinalg.arrays import Array
 from kinalg.numeric.eigenvalues import hessenberg_eigenvalues, left_eigenvector, to_hessenberg
 from kinalg.numeric.rows import WIDTH, add_row, dot_rows, eliminate, set_row
 from kinalg.serial.ik.model import MOST_ROOTS, Model
-from kinalg.serial.ik.newton import newton, problem_size
+from kinalg.serial.ik.newton import newton, problem_size, short_way
 from kinalg.serial.ik.readings import (
     LINEAR_TERM,
     PRODUCTS,
@@ -53,9 +53,8 @@ def is_new(slides: Array, size: float, real: Array, count: int) -> bool:
     for other in range(count):
         joint = 0
         while joint < 6:
-            gap = (real[count, joint] - real[other, joint]) / (size if slides[joint] else 1.0)
-            turns = 0.0 if slides[joint] else np.rint(gap * (0.5 / math.pi))
-            if abs(gap - 2 * math.pi * turns) > SAME_ROOT:
+            gap = short_way(real[count, joint] - real[other, joint], slides[joint])
+            if abs(gap) > SAME_ROOT * (size if slides[joint] else 1.0):
                 break
             joint += 1
         if joint == 6:

@@ -53,10 +53,12 @@ def findings_from_ends(query: Query, ends: Ends) -> Findings:
     if not ends.isolated.all():
         starts, stalled = _through_valleys(target, starts, max(slack, CONTINUUM), rng)
     found = survey(target, starts, query.chain.limits, slack, rng)
-    found = found._replace(isolated=_centred(target, ends, found.isolated))
+    real = _without_strays(target, found.isolated, plan.own_bound)
+    found = found._replace(isolated=_centred(target, ends, real))
     roots, multiplicities = merged_roots(target, ends, found)
     notes = _doubts(target, ends, found, plan.root_bound)
-    if _are_unexplained(target, stalled, found):
+    # A full set of isolated roots leaves no room for another solution.
+    if len(roots) != plan.own_bound and _are_unexplained(target, stalled, found):
         notes.append(f"a search came within {_STALLED:g} of the pose, and could not close the gap")
     complete = not notes
     if (multiple := int((multiplicities[: len(found.isolated)] > 1).sum())) > 0:
@@ -103,14 +105,28 @@ def _are_unexplained(target: Target, stalled: Array, found: Survey) -> bool:
     return target.dof == 6 and bool((gaps > _FAR_FROM_KNOWN).any())
 
 
+def _without_strays(target: Target, real: Array, bound: int) -> Array:
+    """Where a full set of roots is exact, other rows are only points of a flat valley near them."""
+    exact = target.errors(real) <= 2 * ROUNDING
+    return real[exact] if target.dof == 6 and exact.sum() == bound > 0 else real
+
+
+def _owners(target: Target, points: Array, real: Array, radii: Array | float) -> Array:
+    """A table that marks for each end the nearest real solution, if that is within its radius."""
+    gaps = np.abs(target.offsets(points[:, None], real[None])).max(axis=-1)
+    owned = gaps <= np.reshape(radii, (-1, 1))
+    if len(real):
+        owned &= gaps.argmin(axis=1)[:, None] == np.arange(len(real))
+    return np.asarray(owned)
+
+
 def _centred(target: Target, ends: Ends, real: Array) -> Array:
     """Each multiple root moved to the mean of its ends, which rounding does not scatter."""
     scattered = ends.points[~ends.regular, : target.dof]
     if not len(real) or len(scattered) < 2:
         return real
     offsets = target.offsets(scattered[:, None], real[None])
-    gaps = np.abs(offsets).max(axis=-1)
-    owned = (gaps < _SAME_SINGULAR_END) & (gaps == gaps.min(axis=1, keepdims=True))
+    owned = _owners(target, scattered, real, _SAME_SINGULAR_END)
     counts = owned.sum(axis=0)[:, None]
     moves = (offsets.real * owned[..., None]).sum(axis=0) / np.maximum(counts, 1)
     centres, errors = target.settled(real + moves * target.units)
@@ -140,15 +156,11 @@ def merged_roots(target: Target, ends: Ends, found: Survey) -> Roots:
     resting = (np.abs(np.sin(ends.points[:, dof:] / 2)) < _SAME_END).all(axis=1)
     points, isolated = ends.points[resting, :dof], ends.isolated[resting]
     regular = ends.regular[resting]
-    gaps = np.abs(target.offsets(points[:, None], real[None])).max(axis=-1, initial=0)
-    counts, unclaimed = np.ones(len(real), dtype=int), np.ones(len(points), dtype=bool)
-    if len(real):
-        unclaimed = gaps.min(axis=1) > np.where(regular, _SAME_END, _SAME_SINGULAR_END)
-        paths = np.bincount(gaps.argmin(axis=1)[~unclaimed], minlength=len(real))
-        singular = target.singular_values(real)[0][:, -1] < 10 * REGULAR
-        counts = np.where(singular, np.maximum(paths, 1), 1)
+    owned = _owners(target, points, real, np.where(regular, _SAME_END, _SAME_SINGULAR_END))
+    singular = target.singular_values(real)[0][:, -1] < 10 * REGULAR
+    counts = np.where(singular, np.maximum(owned.sum(axis=0), 1), 1)
     not_real = np.abs(points.imag / target.units).max(axis=1, initial=0) > REGULAR
-    wanted = unclaimed & isolated & not_real
+    wanted = ~owned.any(axis=1) & isolated & not_real
     others, radii = points[wanted], np.where(regular[wanted], SAME_ROOT, _SAME_SINGULAR_END)
     between = np.abs(target.offsets(others[:, None], others[None])).max(axis=-1, initial=0)
     close = between < np.minimum(radii[:, None], radii)

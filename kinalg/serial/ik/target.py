@@ -8,7 +8,7 @@ from kinalg._compile import kernel
 from kinalg.arrays import Array
 from kinalg.numeric.rows import WIDTH
 from kinalg.serial.ik.model import Model
-from kinalg.serial.ik.newton import JACOBIAN, pose_errors, settle_all
+from kinalg.serial.ik.newton import JACOBIAN, pose_errors, settle_all, short_way
 from kinalg.serial.ik.tolerances import FLAT
 
 #: Given to `pose_errors` where no linearisation is wanted.
@@ -82,8 +82,7 @@ def _distances(slides: Array, points: Array, origins: Array) -> Array:
         for j in range(len(origins)):
             square = 0.0
             for k in range(len(slides)):
-                gap = points[i, k] - origins[j, k]
-                gap -= 0.0 if slides[k] else 2 * math.pi * np.rint(gap * (0.5 / math.pi))
+                gap = short_way(points[i, k] - origins[j, k], slides[k])
                 square += gap * gap
             table[i, j] = math.sqrt(square)
     return table

@@ -11,7 +11,7 @@ import numpy as np
 from kinalg._compile import kernel, subkernel
 from kinalg.arrays import Array
 from kinalg.numeric.rows import WIDTH
-from kinalg.serial.ik.newton import damped_step, linearise, settle
+from kinalg.serial.ik.newton import damped_step, linearise, settle, short_way
 from kinalg.serial.ik.tolerances import CONTINUUM, HOLDING, ON_CURVE
 
 #: How a trace ends: back at its start, past the bound on slides, at a cusp, where the pose
@@ -32,10 +32,8 @@ def _passes_start(slides: Array, units: Array, points: Array, count: int) -> boo
     """Whether the last chord runs through the first point, in the direction of the first chord."""
     along, square, chord, heading = 0.0, 0.0, 0.0, 0.0
     for k in range(len(slides)):
-        gap = points[0, k] - points[count - 2, k]
-        if not slides[k]:
-            gap -= 2 * math.pi * np.rint(gap / (2 * math.pi))
-        gap, step = gap / units[k], (points[count - 1, k] - points[count - 2, k]) / units[k]
+        gap = short_way(points[0, k] - points[count - 2, k], slides[k]) / units[k]
+        step = (points[count - 1, k] - points[count - 2, k]) / units[k]
         along, square, chord = along + gap * step, square + gap * gap, chord + step * step
         heading += step * (points[1, k] - points[0, k]) / units[k]
     return heading > 0 and 0 < along <= chord and square - along * along / chord < 1e-3 * chord
@@ -102,9 +100,7 @@ def _offset(slides: Array, units: Array, point: Array, origin: Array, out: Array
     """Write ``point - origin`` in units, the short way round, and return its squared length."""
     square = 0.0
     for k in range(len(slides)):
-        gap = point[k] - origin[k]
-        if not slides[k]:
-            gap -= 2 * math.pi * np.rint(gap * (0.5 / math.pi))
+        gap = short_way(point[k] - origin[k], slides[k])
         out[k] = gap / units[k] if slides[k] else gap
         square += out[k] * out[k]
     return square
