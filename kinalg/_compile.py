@@ -3,8 +3,10 @@
 import gc
 import os
 import re
+import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -38,6 +40,30 @@ def subkernel(function: Callable[..., Any] | None = None, /, **options: Any) -> 
     if function is None:
         return lambda function: subkernel(function, **options)
     return _njit(function, no_cpython_wrapper=True, **options)
+
+
+@contextmanager
+def compiling_aside(needed: Any, warm_up: Callable[[], object]) -> Iterator[None]:
+    """While the block runs, let a second core compile a kernel that is not yet on disk.
+
+    ``warm_up`` is a module's function that calls the kernel ``needed``. If its process fails,
+    the kernel is compiled when it is called, as always.
+    """
+    index = getattr(getattr(needed, "_cache", None), "_cache_file", None)
+    # Where Python is embedded, the executable may be another program.
+    can_help = (os.cpu_count() or 1) > 1 and "python" in os.path.basename(sys.executable or "")
+    if index is None or index._load_index() or not can_help:
+        yield
+        return
+    code = f"from {warm_up.__module__} import {warm_up.__name__} as run; run()"
+    quiet = subprocess.DEVNULL
+    # -P keeps the working directory, which may hold anything, off the path.
+    with subprocess.Popen([sys.executable, "-P", "-c", code], stdout=quiet, stderr=quiet) as helper:
+        try:
+            yield
+        except BaseException:
+            helper.kill()
+            raise
 
 
 def _njit(function: Callable[..., Any], **options: Any) -> Any:

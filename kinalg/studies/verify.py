@@ -10,10 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
+from kinalg._compile import compiling_aside
 from kinalg.algebra.bounds import root_bounds
+from kinalg.algebra.system import PolynomialSystem
 from kinalg.arrays import Array, whole_number
 from kinalg.errors import require_choice
 from kinalg.numeric import display
+from kinalg.numeric.homotopy._stepping import travel
 from kinalg.numeric.solutions import Solutions
 from kinalg.numeric.solve import solve
 from kinalg.numeric.system_problem import SystemProblem
@@ -127,6 +130,11 @@ class Verification:
         return f"<div>{display.html_table(self._table())}{verdict}</div>"
 
 
+_Draw = Callable[[np.random.Generator], instances.Instance]
+#: Given a problem's name and classical count, it makes the row.
+_Check = Callable[[str, int], Row]
+
+
 def refinement_gap(result: Solutions) -> float | None:
     """The largest error of a real solution, beside its largest entry or 1."""
     if not len(result):
@@ -142,15 +150,16 @@ def _unmatched(roots: Array, others: Array) -> int:
     return int((~(gaps <= SAME_ROOT * np.abs(roots).max(axis=1, initial=1))).sum())
 
 
-def _checked(
-    draw: Callable[[np.random.Generator], instances.Instance],
-    name: str,
-    classical: int,
-    rng: np.random.Generator,
-) -> Row:
+def _drawn(draw: _Draw, rng: np.random.Generator) -> _Check:
     for _ in range(_DRAWS):
         if len((instance := draw(rng)).result):
             break
+    return partial(_checked, instance, rng)
+
+
+def _checked(
+    instance: instances.Instance, rng: np.random.Generator, name: str, classical: int
+) -> Row:
     result, bounds = instance.result, root_bounds(instance.square, progress=False)
     tracked = solve(instance.system, seed=int(rng.integers(2**32)), progress=False)
     ideal, certificate = instance.ideal(), result.certify()
@@ -176,7 +185,7 @@ def _checked(
     )
 
 
-def _nine_points(name: str, classical: int, rng: np.random.Generator) -> Row:
+def _nine_points(rng: np.random.Generator, name: str, classical: int) -> Row:
     from kinalg.studies.nine_points import nine_point_counts
 
     result, counts = nine_point_counts(rng)
@@ -192,20 +201,21 @@ def _nine_points(name: str, classical: int, rng: np.random.Generator) -> Row:
 
 class _Problem(NamedTuple):
     classical: int
-    check: Callable[[str, int, np.random.Generator], Row]
+    #: Does the work that needs no continuation, and returns the rest.
+    begin: Callable[[np.random.Generator], _Check]
 
 
 PROBLEMS = {
-    "6R": _Problem(16, partial(_checked, partial(instances.arm, "RRRRRR"))),
-    "5R1P": _Problem(16, partial(_checked, partial(instances.arm, "RRRRPR"))),
-    "4R2P": _Problem(8, partial(_checked, partial(instances.arm, "RPRRPR"))),
-    "3R3P": _Problem(2, partial(_checked, partial(instances.arm, "PPRRPR"))),
-    "Stewart": _Problem(40, partial(_checked, instances.stewart_platform)),
-    "3-RPR": _Problem(6, partial(_checked, instances.planar_platform)),
-    "Burmester-2D": _Problem(4, partial(_checked, instances.planar_burmester)),
-    "Burmester-3D": _Problem(6, partial(_checked, instances.spatial_burmester)),
-    "sphere-points": _Problem(20, partial(_checked, instances.sphere_points)),
-    "nine-points": _Problem(1442, _nine_points),
+    "6R": _Problem(16, partial(_drawn, partial(instances.arm, "RRRRRR"))),
+    "5R1P": _Problem(16, partial(_drawn, partial(instances.arm, "RRRRPR"))),
+    "4R2P": _Problem(8, partial(_drawn, partial(instances.arm, "RPRRPR"))),
+    "3R3P": _Problem(2, partial(_drawn, partial(instances.arm, "PPRRPR"))),
+    "Stewart": _Problem(40, partial(_drawn, instances.stewart_platform)),
+    "3-RPR": _Problem(6, partial(_drawn, instances.planar_platform)),
+    "Burmester-2D": _Problem(4, partial(_drawn, instances.planar_burmester)),
+    "Burmester-3D": _Problem(6, partial(_drawn, instances.spatial_burmester)),
+    "sphere-points": _Problem(20, partial(_drawn, instances.sphere_points)),
+    "nine-points": _Problem(1442, lambda rng: partial(_nine_points, rng)),
 }
 #: All but the one that takes minutes.
 QUICK = tuple(name for name in PROBLEMS if name != "nine-points")
@@ -226,10 +236,20 @@ def verify(problems: Sequence[str] = QUICK, seed: int = 0, progress: bool = True
     for name in names:
         require_choice("problem", name, PROBLEMS)
 
-    rows = []
     # With disable=None, the bar shows on a terminal only.
-    for name in tqdm(names, "verifying", leave=False, disable=None if progress else True):
+    shown = partial(tqdm, leave=False, disable=None if progress else True)
+    with compiling_aside(travel, _use_continuation):
         # A problem's instance is the same whichever others are asked for.
-        rng = np.random.default_rng([seed, *name.encode()])
-        rows.append(PROBLEMS[name].check(name, PROBLEMS[name].classical, rng))
+        checks = {
+            name: PROBLEMS[name].begin(np.random.default_rng([seed, *name.encode()]))
+            for name in shown(names, "solving")
+        }
+    rows = [checks[name](name, PROBLEMS[name].classical) for name in shown(names, "verifying")]
     return Verification(tuple(rows), seed)
+
+
+def _use_continuation() -> None:
+    """Call the kernels of the tracker in both precisions, and those of the root bounds."""
+    system = PolynomialSystem(["(x*y - 1)^2", "x*y + x - 2"], ["x", "y"])
+    root_bounds(system, progress=False)
+    solve(system, progress=False)
