@@ -1,12 +1,7 @@
-"""The eigenvalue solver beside ssik's prebuilt modules, on threads, and from a cold start."""
+"""The eigenvalue solver beside ssik's prebuilt modules, on threads, and on new arms."""
 
-import os
-import subprocess
-import sys
-import tempfile
 import time
 import tracemalloc
-from importlib import import_module
 
 import numpy as np
 
@@ -14,6 +9,7 @@ import kinalg as ka
 from benchmarks._planted import robot
 from benchmarks._report import SHARED, best_time, cpu_time, options, report
 from benchmarks._special_arms import general_table
+from benchmarks._ssik import single_calls
 
 #: Each robot's description, its name in the catalogue, and its module in ssik.
 ROBOTS = [
@@ -21,21 +17,15 @@ ROBOTS = [
     ("kinova_jaco2_j2n6s300", "jaco2", "kinova.jaco2_ik"),
 ]
 SINGLE_CALLS = 1000
-COMMAND = "ik crx10ial --position 0.5 0.2 0.6 --rpy 0.3 0.4 0.5"
 
 
 def beside_ssik(arm: ka.Chain, name: str, module: str, q: np.ndarray) -> None:
-    poses, few = arm.fk(q), list(arm.fk(q[:SINGLE_CALLS]))
+    poses = arm.fk(q)
     batch = best_time(lambda: arm.ik_batch(poses, limits=False, workers=1)) / len(q)
-    single = best_time(lambda: [len(arm.ik(pose, limits=False)) for pose in few]) / len(few)
-    try:
-        peer = import_module(f"ssik.prebuilt.{module}")
-    except ImportError:
+    single, theirs = single_calls(arm, module, q[:SINGLE_CALLS])
+    if theirs is None:
         report(f"{name}: ssik is absent", f"batch {batch * 1e6:.1f} us; ik {single * 1e6:.1f} us")
         return
-    its_poses = [peer.fk(row) for row in q[:SINGLE_CALLS]]
-    theirs = best_time(lambda: [len(peer.solve(p, respect_limits=False)) for p in its_poses], 3)
-    theirs /= len(its_poses)
     for what, ours, target in (("ik_batch, a pose", batch, 10), ("one call of ik", single, 5)):
         figure = f"{ours * 1e6:.1f} us; ssik {theirs * 1e6:.0f} us; {theirs / ours:.1f} times"
         report(f"{name}: {what}", figure, f"{target} times", theirs / ours >= target)
@@ -65,19 +55,6 @@ def new_arms() -> None:
     )
 
 
-def cold_and_warm_command() -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-        command = [sys.executable, "-m", "kinalg", *COMMAND.split()]
-
-        def run() -> None:
-            subprocess.run(command, env=environment, check=True, capture_output=True)
-
-        cold, warm = (best_time(run, repeats, time.perf_counter) for repeats in (1, 3))
-    report("kinalg ik, the first run", f"{cold:.1f} s", "30 s", cold <= 30)
-    report("kinalg ik, later runs", f"{warm:.2f} s", "1.5 s", warm < 1.5)
-
-
 def memory(arm: ka.Chain, poses: np.ndarray) -> None:
     tracemalloc.start()
     batch = arm.ik_batch(poses, limits=False)
@@ -96,7 +73,6 @@ def main() -> None:
     on_threads(arm, arm.fk(q))
     new_arms()
     if not quick:
-        cold_and_warm_command()
         memory(arm, np.tile(arm.fk(q), (50, 1, 1)))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 import kinalg as ka
 from benchmarks._report import SHARED, best_time, options, report
+from benchmarks._ssik import single_calls
 from kinalg.serial.ik.closed import closed_solver
 
 ROBOTS = {"ur5e": "universal_robots.ur5e_ik", "puma560": "unimation.puma560_ik"}
@@ -33,16 +34,11 @@ def time_batches(name: str, arm: ka.Chain, q: np.ndarray) -> None:
 
 
 def time_single_calls(name: str, arm: ka.Chain, q: np.ndarray) -> None:
-    poses = list(arm.fk(q))
-    ours = best_time(lambda: [len(arm.ik(pose, limits=False)) for pose in poses]) / len(q)
-    try:
-        peer = import_module(f"ssik.prebuilt.{ROBOTS[name]}")
-    except ImportError:
+    ours, theirs = single_calls(arm, ROBOTS[name], q)
+    if theirs is None:
         report(f"{name}: one call of ik (ssik is not installed)", f"{ours * 1e6:.2f} us")
-        return
-    its_poses = [peer.fk(row) for row in q]
-    theirs = best_time(lambda: [len(peer.solve(p, respect_limits=False)) for p in its_poses])
-    compare(f"{name}: one call of ik", ours, "ssik", theirs / len(q))
+    else:
+        compare(f"{name}: one call of ik", ours, "ssik", theirs)
 
 
 def compare(what: str, ours: float, peer: str, theirs: float) -> None:
@@ -53,6 +49,9 @@ def compare(what: str, ours: float, peer: str, theirs: float) -> None:
 def main() -> None:
     count = 5000 if options(__doc__).quick else 50000
     q = np.random.default_rng(0).uniform(-np.pi, np.pi, (count, 6))
+    if not SHARED.is_dir():
+        report("the robots' descriptions are absent", "skipped")
+        return
     for name in ROBOTS:
         arm = ka.Chain.from_urdf(SHARED / "robots" / f"{name}.urdf")
         time_batches(name, arm, q)

@@ -5,6 +5,8 @@
 
 import argparse
 import json
+from concurrent.futures import Executor, ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -35,26 +37,27 @@ def has_multiple_roots(result: ka.Solutions, system: dict) -> bool:
     return True
 
 
-def run(system: dict, seeds: int) -> None:
-    right, others, start = 0, {}, cpu_time()
-    for seed in range(seeds):
-        result = ka.solve(
-            system["equations"], system["variables"], seed=seed, workers=1, progress=False
-        )
-        if (
-            result.complete
-            and found(result) == listed(system)
-            and has_multiple_roots(result, system)
-        ):
-            right += 1
-        else:
-            others.setdefault((result.status, *found(result)), []).append((seed, result))
-    figure = f"{right} of {seeds}; {(cpu_time() - start) / seeds:.2f} s each"
+def solved(system: dict, seed: int) -> ka.Solutions:
+    return ka.solve(system["equations"], system["variables"], seed=seed, workers=1, progress=False)
+
+
+def trial(system: dict, seed: int) -> tuple[tuple | None, float]:
+    """What a seed gives, or ``None`` if that is what is listed; and its processor time."""
+    start, result = cpu_time(), solved(system, seed)
+    right = result.complete and found(result) == listed(system)
+    outcome = (result.status, *found(result))
+    return None if right and has_multiple_roots(result, system) else outcome, cpu_time() - start
+
+
+def run(system: dict, seeds: int, pool: Executor) -> None:
+    outcomes, times = zip(*pool.map(partial(trial, system), range(seeds)))
+    right = outcomes.count(None)
+    figure = f"{right} of {seeds}; {np.median(times):.2f} s each"
     report(system["name"], figure, "every seed", right == seeds)
-    for outcome, cases in others.items():
-        seed, result = cases[0]
-        proven = f"{result.certify().distinct} distinct regular roots are proven"
-        report(f"  {len(cases)} seeds, such as {seed}: {outcome}", proven)
+    for outcome in set(outcomes) - {None}:
+        seed = outcomes.index(outcome)
+        proven = f"{solved(system, seed).certify().distinct} distinct regular roots are proven"
+        report(f"  {outcomes.count(outcome)} seeds, such as {seed}: {outcome}", proven)
 
 
 def main() -> None:
@@ -65,10 +68,11 @@ def main() -> None:
     args = parser.parse_args()
     if not SHARED.is_dir():
         return report("reference systems", f"skipped: {SHARED} is absent")
-    for system in json.loads((SHARED / "reference" / "systems.json").read_text())["systems"]:
-        name = system["name"]
-        if name in args.names or not (args.names or (args.quick and name == "stewgou40")):
-            run(system, 3 if args.quick else args.seeds)
+    with ProcessPoolExecutor() as pool:
+        for system in json.loads((SHARED / "reference" / "systems.json").read_text())["systems"]:
+            name = system["name"]
+            if name in args.names or not (args.names or (args.quick and name == "stewgou40")):
+                run(system, 3 if args.quick else args.seeds, pool)
     return None
 
 
