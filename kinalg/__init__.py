@@ -7,6 +7,8 @@ matplotlib.
 from importlib import import_module
 from typing import Any
 
+from kinalg._lazy import load_name
+
 __version__ = "0.1.0"
 
 _SUBMODULES = (
@@ -55,10 +57,7 @@ __all__ = sorted([*_SUBMODULES, *_HOMES])
 def __getattr__(name: str) -> Any:
     if name in _SUBMODULES:
         return import_module(f"{__name__}.{name}")
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-    return value
+    return load_name(__name__, _HOMES, name)
 
 
 def __dir__() -> list[str]:

@@ -63,6 +63,16 @@ def worker_count(workers: int | None) -> int:
     return os.cpu_count() or 1
 
 
+def in_space(points: Array) -> Array:
+    """Return points with three coordinates; those of the plane get z = 0.
+
+    >>> in_space(np.array([[1, 2]]))
+    array([[1, 2, 0]])
+    """
+    zeros = np.zeros((*points.shape[:-1], 3 - points.shape[-1]), dtype=points.dtype)
+    return np.concatenate([points, zeros], axis=-1)
+
+
 def wrap_angles(angles: Any) -> Array:
     """Return angles in (-pi, pi].
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kinalg.arrays import Array, finite_array
+from kinalg.arrays import Array, finite_array, in_space
 from kinalg.errors import InvalidInput, require_choice
 from kinalg.serial.chain import Chain
 
@@ -111,4 +111,4 @@ def _vector(value: Any, name: str) -> Array:
     vector = finite_array(value, name, (None,))
     if len(vector) not in (2, 3):
         raise InvalidInput(f"{name} has {len(vector)} coordinates; give two or three.")
-    return np.pad(vector, (0, 3 - len(vector)))
+    return in_space(vector)

@@ -1,7 +1,8 @@
 """Parallel mechanisms: Stewart and planar platforms, and mechanisms described leg by leg."""
 
-from importlib import import_module
 from typing import Any
+
+from kinalg._lazy import load_name
 
 _HOMES = {
     "ParallelMechanism": "mechanism",
@@ -17,6 +18,4 @@ __all__ = sorted(_HOMES)
 
 def __getattr__(name: str) -> Any:
     # Only the mechanisms that are described leg by leg need sympy.
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return load_name(__name__, _HOMES, name)

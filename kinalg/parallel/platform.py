@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from kinalg.arrays import Array, finite_array
+from kinalg.arrays import Array, finite_array, in_space
 from kinalg.errors import InvalidInput
 from kinalg.numeric.display import aligned, html_table
 from kinalg.numeric.solutions import Solutions
@@ -43,8 +43,8 @@ class Platform:
         self.base_points = self._checked_points(base_points, "base_points")
         self.platform_points = self._checked_points(platform_points, "platform_points")
         self._space = pose_space(self.subspace)
-        self._legs = Legs(self._space, *map(_in_space, (self.base_points, self.platform_points)))
-        self._given = [_in_space(_as_given(p)) for p in (base_points, platform_points)]
+        self._legs = Legs(self._space, *map(in_space, (self.base_points, self.platform_points)))
+        self._given = [in_space(_as_given(p)) for p in (base_points, platform_points)]
 
     def _checked_points(self, points: Any, name: str) -> Array:
         checked = finite_array(uncolumned(finite_array(points, name)), name, self.shape).copy()
@@ -200,10 +200,6 @@ class Platform:
 
     def _repr_html_(self) -> str:
         return f"<div><p><b>{self._title()}</b></p>{html_table(self._table())}</div>"
-
-
-def _in_space(points: Array) -> Array:
-    return np.hstack([points, np.zeros((len(points), 3 - points.shape[1]), dtype=int)])
 
 
 def _as_given(numbers: Any) -> Array:

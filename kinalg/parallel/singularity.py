@@ -1,11 +1,11 @@
 """The determinant of a platform's Jacobian as an exact polynomial in the pose."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from kinalg.algebra.elimination.determinants import small_determinant
 from kinalg.algebra.expansion import Expander, as_polynomial, leaves_of
 from kinalg.geometry.lines import line_coordinates
 from kinalg.geometry.study import homogeneous_pose, study_symbols
@@ -37,22 +37,6 @@ def jacobian_determinant(base_points: Any, platform_points: Any, subspace: str =
     lines = line_coordinates(base, legs)[:, FREEDOMS[subspace]]
     variables = [v for v in (*position, *parameters[:4]) if v != 0]
     expander = Expander(variables, leaves_of(lines.flat))
-    determinant = _determinant([[expander.polynomial(entry) for entry in row] for row in lines])
+    determinant = small_determinant((map(expander.polynomial, row) for row in lines), expander.ring)
     reduced = determinant / expander.polynomial(norm) ** _COMMON_POWER[subspace]
     return as_polynomial(expander.terms(reduced), variables)
-
-
-def _determinant(rows: list[list[Any]]) -> Any:
-    """By minors, which needs no division."""
-
-    @cache
-    def minor(columns: tuple[int, ...]) -> Any:
-        if not columns:
-            return 1
-        row = rows[len(rows) - len(columns)]
-        return sum(
-            (-1) ** place * row[column] * minor(columns[:place] + columns[place + 1 :])
-            for place, column in enumerate(columns)
-        )
-
-    return minor(tuple(range(len(rows))))

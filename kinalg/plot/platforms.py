@@ -9,7 +9,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.animation import FuncAnimation
 
-from kinalg.arrays import Array, whole_number
+from kinalg.arrays import Array, in_space, whole_number
 from kinalg.errors import InvalidInput
 from kinalg.geometry.study import study_parameters
 from kinalg.numeric.families import Family
@@ -135,7 +135,7 @@ def _joints(platform: Platform, poses: Any, samples: int = PATH_SAMPLES) -> Arra
     elif isinstance(poses, Solutions):
         poses = poses.real
     matrices = checked_poses(pose_space(platform.subspace), poses, "poses", batch=True)
-    points = np.pad(platform.platform_points, [(0, 0), (0, 3 - platform.shape[1])])
+    points = in_space(platform.platform_points)
     return moved_points(matrices.reshape(-1, 4, 4), points)[..., : platform.shape[1]]
 
 

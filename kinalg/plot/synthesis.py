@@ -10,7 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.animation import FuncAnimation
 
-from kinalg.arrays import Array, whole_number
+from kinalg.arrays import Array, in_space, whole_number
 
 if TYPE_CHECKING:
     from kinalg.synthesis import BennettLinkage, CouplerCurves, Dyads, FourBar
@@ -220,7 +220,7 @@ def _animation(ax: Any, strokes: Strokes) -> FuncAnimation:
 
 def plot_coupler_curves(result: CouplerCurves, ax: Any = None) -> Any:
     """Draw the nine points, and the curves of the few linkages that meet them best."""
-    ax, places = _axes(ax, True), np.pad(result.points, ((0, 0), (0, 1)))
+    ax, places = _axes(ax, True), in_space(result.points)
     merits = [
         (f.in_order, f.one_branch, f.one_circuit, f.min_transmission_angle)
         for f in result.four_bars

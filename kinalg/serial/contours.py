@@ -16,6 +16,7 @@ import numpy as np
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
+from kinalg.algebra.elimination.determinants import small_determinant
 from kinalg.arrays import Array, finite_array
 from kinalg.errors import InvalidInput, Unsupported
 from kinalg.numeric.bernstein.forms import ROUNDING, Axis, Block, Forms, Region, pack
@@ -109,7 +110,7 @@ class Contours(RaghavanRoth):
         self._require_numbers()
         s4, c4, s5, c5 = self._generators
         rows = [[_to_ring(x, (c4, c5, s4, s5)) for x in row] for row in self._exact_d1.tolist()]
-        return [_reduced(_determinant([rows[i] for i in minor])) for minor in MINORS]
+        return [_reduced(small_determinant([rows[i] for i in minor], _RING)) for minor in MINORS]
 
     @cached_property
     def determinants(self) -> list[sp.Poly]:
@@ -213,11 +214,6 @@ class Contours(RaghavanRoth):
 def _to_ring(entry: sp.Expr, generators: Sequence[sp.Symbol]) -> Any:
     terms = sp.Poly(entry, *generators).as_dict()
     return _RING.from_dict({k: flint.fmpq(int(v.p), int(v.q)) for k, v in terms.items()})
-
-
-def _determinant(rows: Sequence[Sequence[Any]]) -> Any:
-    (a, b, c), (d, e, f), (g, h, i) = rows
-    return a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
 
 
 def _reduced(polynomial: Any) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from kinalg import __version__
-from kinalg.arrays import Array
+from kinalg.arrays import Array, in_space
 from kinalg.errors import Unsupported
 from kinalg.exporters import export
 from kinalg.geometry.pose import random_pose
@@ -105,15 +105,11 @@ def _general_loop(joints: str) -> tuple[Array, Array]:
 def _platform_data(platform: Any) -> dict[str, str]:
     general_legs, general_roots = _general_platform(platform.__class__)
     return {
-        "base_points": _literal(_in_space(platform.base_points)),
-        "platform_points": _literal(_in_space(platform.platform_points)),
+        "base_points": _literal(in_space(platform.base_points)),
+        "platform_points": _literal(in_space(platform.platform_points)),
         "general_legs": _literal(general_legs),
         "general_roots": _literal(general_roots),
     }
-
-
-def _in_space(points: Array) -> Array:
-    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
 
 
 @cache
@@ -131,7 +127,7 @@ def _general_platform(kind: Any) -> tuple[Array, Array]:
         )
     e = study_parameters(poses)[:, :4]
     g = (times_vectors(poses[:, :3, 3], 1) @ e[..., None])[..., 0]
-    return np.column_stack([*map(_in_space, ends), lengths]), np.hstack([e, g])
+    return np.column_stack([*map(in_space, ends), lengths]), np.hstack([e, g])
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kinalg.arrays import Array
+from kinalg.arrays import Array, in_space
 from kinalg.synthesis.positions import shown
 
 if TYPE_CHECKING:
@@ -106,7 +106,7 @@ class Dyad:
 
         if self.kind not in ("RR", "SS"):
             raise Unsupported(f"a {self.kind} dyad holds no point on a sphere; use its chain.")
-        moving, fixed = (np.pad(point, (0, 3 - len(point))) for point in (self.moving, self.fixed))
+        moving, fixed = (in_space(np.asarray(point)) for point in (self.moving, self.fixed))
         quadric = point_on_sphere(moving, fixed, self.length)
         return restricted(quadric, "planar") if self.kind == "RR" else quadric
 

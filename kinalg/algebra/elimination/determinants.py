@@ -147,6 +147,13 @@ def by_minors(rows: Rows, ring: Any, advance: Callable[[], None]) -> Any:
     return minors.get((1 << len(rows)) - 1, zero)
 
 
+def small_determinant(
+    rows: Iterable[Iterable[Any]], ring: Any, advance: Callable[[], None] = lambda: None
+) -> Any:
+    """`by_minors` for a matrix that is written out in full."""
+    return by_minors([dict(enumerate(row)) for row in rows], ring, advance)
+
+
 def _by_bareiss(rows: Rows, ring: Any, advance: Callable[[], None]) -> Any:
     """Fraction-free elimination, with the shortest entry as each pivot."""
     rows, columns = [dict(row) for row in rows], list(range(len(rows)))

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cache
 from itertools import combinations
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
 
+from kinalg.algebra.elimination.determinants import small_determinant
 from kinalg.algebra.groebner.components import FORM_SIZE, Variety
 from kinalg.algebra.groebner.ring import Poly
 from kinalg.algebra.groebner.roots import Root
@@ -35,15 +35,9 @@ def nearest_real_points(component: Variety, equations: Sequence[Poly]) -> list[R
     rows = [[context.from_dict(g).derivative(v) for v in range(count)] for g in equations]
     rows.append([context.gen(v) - fmpq(a, FORM_SIZE) for v, a in enumerate(centre)])
 
-    @cache
     def minor(chosen: tuple[int, ...], columns: tuple[int, ...]) -> Any:
-        component.watch.check()
-        if not chosen:
-            return context.constant(1)
-        return sum(
-            (-1) ** k * rows[chosen[0]][column] * minor(chosen[1:], columns[:k] + columns[k + 1 :])
-            for k, column in enumerate(columns)
-        )
+        block = [[rows[i][j] for j in columns] for i in chosen]
+        return small_determinant(block, context, component.watch.check)
 
     critical = component.with_equations(
         [
