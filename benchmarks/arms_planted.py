@@ -24,17 +24,18 @@ def allowed_miss(arm: ka.Chain, q: np.ndarray) -> float:
 
 def check(what: str, arm: ka.Chain, q: np.ndarray, in_batch: bool = False) -> None:
     """Report how many rows of ``q`` come back, as solutions or on families."""
-    start, pending, lost, incomplete = cpu_time(), q, 0, 0
+    start, pending, lost, incomplete, crowded = cpu_time(), q, 0, 0, 0
     if in_batch:
         batch = arm.ik_batch(arm.fk(q), limits=False)
         pending = q[(batch_misses(arm, batch.real, q) > 1e-6) | ~batch.complete]
     for row in pending:
         result = arm.ik(arm.fk(row), limits=False)
         incomplete += not result.complete
+        crowded += len(result) > arm._solver.plan.own_bound
         if (distance := miss(arm, result, row)) > 1e-6 and distance > allowed_miss(arm, row):
             lost += 1
             report(f"  missed by {distance:.1e}, {result.status}", str(row.tolist()))
-    figure = f"{len(q) - lost:,} of {len(q):,}; {incomplete} incomplete"
+    figure = f"{len(q) - lost:,} of {len(q):,}; {incomplete} incomplete; {crowded} with too many"
     report(what, f"{figure}; {(cpu_time() - start) / len(q) * 1e3:.2f} ms a pose", "all", not lost)
 
 

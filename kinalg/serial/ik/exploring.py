@@ -7,6 +7,7 @@ import numpy as np
 from kinalg.arrays import Array
 from kinalg.serial.ik import tracing
 from kinalg.serial.ik.continua import ArmFamily, Curve, Patch
+from kinalg.serial.ik.overlaps import without_repeats
 from kinalg.serial.ik.polish import are_regular, distinct, solutions_from
 from kinalg.serial.ik.target import Target
 from kinalg.serial.ik.tolerances import CONTINUUM, REGULAR
@@ -75,6 +76,7 @@ def survey(
             cusps += stalls
     finished &= _add_branches(target, cusps, families, bound, rng)
     isolated &= errors <= tolerance
+    families = without_repeats(target, families)
     return Survey(distinct(target, points[isolated], errors[isolated]), families, finished)
 
 

@@ -44,6 +44,11 @@ AT_REST = 1e-8
 CAUTIONS = (1.0, 10.0, 100.0, 1000.0)
 #: How far from a singular end a continuum is sought, and with how many steps of Gauss-Newton.
 PROBE, PROBE_STEPS = 0.2, 16
+#: A root is simple if its least singular value is above the first, and has changed by less than the
+#: second share on the last leg. At any other end that value falls with t.
+LEAST_SLOPE, SETTLED = 1e-12, 0.1
+#: The accuracy of the flattest such root.
+SAME_SIMPLE_ROOT = 1e-3
 
 
 class Ends(NamedTuple):
@@ -54,8 +59,15 @@ class Ends(NamedTuple):
     #: Whether each is a simple root, and whether it lies on no continuum.
     regular: Array
     isolated: Array
+    #: Whether each is a simple root of the arm as it is given, however flat its surroundings.
+    simple: Array
     at_infinity: int
     failed: int
+
+    @classmethod
+    def of_regular(cls, roots: Array) -> Ends:
+        every = np.ones(len(roots), dtype=bool)
+        return cls(roots, every, every, every, 0, 0)
 
 
 def solve(query: Query) -> Findings:
@@ -78,7 +90,7 @@ def path_ends(chain: Chain, pose: Array, seed: int | None = None) -> Ends:
     """
     model, random = model_of(chain), np.random.default_rng(seed or 0)
     if model.slides.sum() not in ROOT_BOUNDS:
-        return Ends(np.empty((0, 6), complex), np.empty(0, bool), np.empty(0, bool), 0, 0)
+        return Ends.of_regular(np.empty((0, 6), complex))
     length = Target(model, pose).size / 3
     target = general_arm.parameters_of(model.loop_links(pose), length)
     attempts = []
@@ -150,7 +162,16 @@ class _Descent:
         kept &= (depths[finite] >= DEEP) | ~isolated
         q = general_arm.joint_values(rows[kept], self.slides, length)
         count = int(infinite.sum())
-        return Ends(q, regular[kept], isolated[kept], count, len(points) - len(q) - count)
+        simple = regular | self._are_simple(np.flatnonzero(finite), rows, values[:, -1])
+        failed = len(points) - len(q) - count
+        return Ends(q, regular[kept], isolated[kept], simple[kept], count, failed)
+
+    def _are_simple(self, paths: Array, rows: Array, least: Array) -> Array:
+        earlier = affine(self.journey.samples[paths, self.journey.legs[paths] - 1])
+        before = np.linalg.svdvals(self._linearised(earlier, self._weights(earlier))[1])[:, -1]
+        leaders = leaders_of(rows, SAME_SIMPLE_ROOT)
+        alone = np.bincount(leaders)[leaders] == 1
+        return alone & (least > LEAST_SLOPE) & (np.abs(before - least) < SETTLED * least)
 
     def _weights(self, rows: Array) -> Array:
         """The size of each unknown, which for a slide is at least 1."""

@@ -51,10 +51,13 @@ def distinct(target: Target, points: Array, errors: Array) -> Array:
     first, second = np.nonzero(np.triu(close, 1))
     if len(first):
         middles = points[first] + target.model.difference(points[second], points[first]) / 2
-        settled, between = target.settled(middles)
         gaps = np.linalg.norm(target.offsets(points[first], points[second]), axis=1)
-        # Between two clearly distinct roots the middle slides down to one of them.
-        stayed = np.linalg.norm(target.offsets(settled, middles), axis=1) < gaps / 4 + SAME_ROOT
-        level = between <= 2 * np.maximum(errors[first], errors[second]) + ROUNDING
-        close[first, second] = stayed & level
+        level = 2 * np.maximum(errors[first], errors[second]) + ROUNDING
+        close[first, second] = False
+        # Where rounding has made a double root a complex pair, the floor lies a little above zero,
+        # and there even a held iteration jumps along the valley.
+        for lowered, between in (target.settled(middles), target.on_floor(middles)):
+            # Between two clearly distinct roots the middle slides down to one of them.
+            stayed = np.linalg.norm(target.offsets(lowered, middles), axis=1) < gaps / 4 + SAME_ROOT
+            close[first, second] |= stayed & (between <= level)
     return points[first_of_each(close)]

@@ -14,6 +14,7 @@ from kinalg.serial import kinematics
 from kinalg.serial.ik.continua import ArmFamily, Curve
 from kinalg.serial.ik.exploring import survey
 from kinalg.serial.ik.model import MOST_ROOTS
+from kinalg.serial.ik.overlaps import without_repeats
 from kinalg.serial.ik.plan import Plan
 from kinalg.serial.ik.query import Findings, Query
 from kinalg.serial.ik.target import Target
@@ -40,7 +41,7 @@ def solve(query: Query) -> Findings:
         missed = missed[~family.holds(missed)]
     if len(missed):
         more = survey(target, missed, limits, CLOSURE, rng)
-        families += more.families
+        families = without_repeats(target, families + more.families)
         finished &= more.finished and not len(more.isolated)
     slices = sum(len(slicing.values) for slicing in slicings)
     return Findings(

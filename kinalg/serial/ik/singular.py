@@ -13,8 +13,10 @@ from kinalg.numeric.display import counted
 from kinalg.numeric.solutions import Roots
 from kinalg.serial.ik.complex_roots import full_set_of_roots
 from kinalg.serial.ik.exploring import Survey, survey
-from kinalg.serial.ik.homotopy import Ends, path_ends
+from kinalg.serial.ik.homotopy import FAR, Ends, path_ends
+from kinalg.serial.ik.overlaps import are_on_curves
 from kinalg.serial.ik.plan import Plan
+from kinalg.serial.ik.polish import distinct
 from kinalg.serial.ik.query import Findings, Query
 from kinalg.serial.ik.target import Target, first_of_each
 from kinalg.serial.ik.tolerances import CLOSURE, CONTINUUM, REGULAR, ROUNDING, SAME_ROOT
@@ -34,10 +36,7 @@ _HOPS, _FAR_FROM_KNOWN = 20, 0.5
 def ends_of(plan: Plan, pose: Array, seed: int | None) -> Ends:
     """A complex point of ``plan.six`` for each root of a general arm, or why there is none."""
     roots = full_set_of_roots(plan, pose) if plan.may_meet_bound else None
-    if roots is None:
-        return path_ends(plan.six_chain, pose, seed)
-    simple = np.ones(len(roots), dtype=bool)
-    return Ends(roots, simple, simple, 0, 0)
+    return path_ends(plan.six_chain, pose, seed) if roots is None else Ends.of_regular(roots)
 
 
 def findings_from_ends(query: Query, ends: Ends) -> Findings:
@@ -53,12 +52,21 @@ def findings_from_ends(query: Query, ends: Ends) -> Findings:
     if not ends.isolated.all():
         starts, stalled = _through_valleys(target, starts, max(slack, CONTINUUM), rng)
     found = survey(target, starts, query.chain.limits, slack, rng)
-    real = _without_strays(target, found.isolated, plan.own_bound)
-    found = found._replace(isolated=_centred(target, ends, real))
+    real = _without_strays(target, ends, found.isolated, plan.own_bound)
+    real = _centred(target, ends, real)
+    found = found._replace(isolated=distinct(target, real, target.errors(real)))
     roots, multiplicities = merged_roots(target, ends, found)
     notes = _doubts(target, ends, found, plan.root_bound)
+    # These rows go last, so that the ends which they own do not pass for complex roots.
+    counts = multiplicities[: len(found.isolated)]
+    on_curves = np.flatnonzero(are_on_curves(target, found.isolated, counts, found.families))
+    real, roots, multiplicities = (
+        np.delete(rows, on_curves, axis=0) for rows in (found.isolated, roots, multiplicities)
+    )
+    found = found._replace(isolated=real)
     # A full set of isolated roots leaves no room for another solution.
-    if len(roots) != plan.own_bound and _are_unexplained(target, stalled, found):
+    has_room = len(roots) != plan.own_bound and not ends.simple.all()
+    if has_room and _are_unexplained(target, stalled, found):
         notes.append(f"a search came within {_STALLED:g} of the pose, and could not close the gap")
     complete = not notes
     if (multiple := int((multiplicities[: len(found.isolated)] > 1).sum())) > 0:
@@ -105,10 +113,13 @@ def _are_unexplained(target: Target, stalled: Array, found: Survey) -> bool:
     return target.dof == 6 and bool((gaps > _FAR_FROM_KNOWN).any())
 
 
-def _without_strays(target: Target, real: Array, bound: int) -> Array:
+def _without_strays(target: Target, ends: Ends, real: Array, bound: int) -> Array:
     """Where a full set of roots is exact, other rows are only points of a flat valley near them."""
     exact = target.errors(real) <= 2 * ROUNDING
-    return real[exact] if target.dof == 6 and exact.sum() == bound > 0 else real
+    heights = np.abs(ends.points[:, : target.dof].imag / target.units).max(axis=1)
+    not_real = ends.simple & (heights > _SAME_SINGULAR_END) & (heights < FAR)
+    is_full = exact.sum() + not_real.sum() == bound > 0
+    return real[exact] if target.dof == 6 and is_full else real
 
 
 def _owners(target: Target, points: Array, real: Array, radii: Array | float) -> Array:
@@ -118,6 +129,21 @@ def _owners(target: Target, points: Array, real: Array, radii: Array | float) ->
     if len(real):
         owned &= gaps.argmin(axis=1)[:, None] == np.arange(len(real))
     return np.asarray(owned)
+
+
+def _shared_out(target: Target, points: Array, real: Array, radii: Array) -> Array:
+    """`_owners`, but a regular solution has one end, however many a cluster has around it."""
+    owned = _owners(target, points, real, radii)
+    singular = target.singular_values(real)[0][:, -1] < 10 * REGULAR
+    for column in np.flatnonzero(~singular & (owned.sum(axis=0) > 1)):
+        rows = np.flatnonzero(owned[:, column])
+        gaps = np.abs(target.offsets(points[rows], real[column])).max(axis=1)
+        others = np.delete(rows, gaps.argmin())
+        owned[others] = False
+        owned[np.ix_(others, singular)] = _owners(
+            target, points[others], real[singular], radii[others]
+        )
+    return owned
 
 
 def _centred(target: Target, ends: Ends, real: Array) -> Array:
@@ -154,11 +180,11 @@ def merged_roots(target: Target, ends: Ends, found: Survey) -> Roots:
     """The isolated real solutions, then the other isolated ends, each with its count of paths."""
     dof, real = target.dof, found.isolated
     resting = (np.abs(np.sin(ends.points[:, dof:] / 2)) < _SAME_END).all(axis=1)
-    points, isolated = ends.points[resting, :dof], ends.isolated[resting]
-    regular = ends.regular[resting]
-    owned = _owners(target, points, real, np.where(regular, _SAME_END, _SAME_SINGULAR_END))
-    singular = target.singular_values(real)[0][:, -1] < 10 * REGULAR
-    counts = np.where(singular, np.maximum(owned.sum(axis=0), 1), 1)
+    # Just beside a pose with a continuum, the roots in its valley are isolated after all.
+    isolated = (ends.isolated if found.families else ends.isolated | ends.simple)[resting]
+    points, regular = ends.points[resting, :dof], ends.regular[resting]
+    owned = _shared_out(target, points, real, np.where(regular, _SAME_END, _SAME_SINGULAR_END))
+    counts = np.maximum(owned.sum(axis=0), 1)
     not_real = np.abs(points.imag / target.units).max(axis=1, initial=0) > REGULAR
     wanted = ~owned.any(axis=1) & isolated & not_real
     others, radii = points[wanted], np.where(regular[wanted], SAME_ROOT, _SAME_SINGULAR_END)

@@ -8,11 +8,12 @@ from kinalg._compile import kernel
 from kinalg.arrays import Array
 from kinalg.numeric.rows import WIDTH
 from kinalg.serial.ik.model import Model
-from kinalg.serial.ik.newton import JACOBIAN, pose_errors, settle_all, short_way
+from kinalg.serial.ik.newton import ERROR, JACOBIAN, pose_errors, settle_all, short_way
 from kinalg.serial.ik.tolerances import FLAT
 
 #: Given to `pose_errors` where no linearisation is wanted.
 NO_SYSTEMS = np.empty((0, 6, WIDTH))
+_FLOOR_STEPS = 3
 
 
 class Target:
@@ -46,6 +47,18 @@ class Target:
         points = np.array(starts, dtype=float, order="C").reshape(-1, self.dof)
         return points, settle_all(*self.model, self.pose, points, hold)
 
+    def on_floor(self, starts: Array) -> tuple[Array, Array]:
+        """Points moved down the steep sides of a valley and never along it, and their errors."""
+        points = np.array(starts, dtype=float)
+        for _ in range(_FLOOR_STEPS):
+            systems = self._systems(points)
+            sides, values, directions = np.linalg.svd(self._slopes(systems), full_matrices=False)
+            shares = np.vecmat(systems[:, :, ERROR], sides) / np.where(
+                values > FLAT, values, np.inf
+            )
+            points -= np.vecmat(shares, directions) * self.units
+        return points, self.errors(points)
+
     def errors(self, points: Array) -> Array:
         """The pose error at each point."""
         return np.asarray(
@@ -54,8 +67,14 @@ class Target:
 
     def jacobians(self, points: Array) -> Array:
         """The derivative of the pose error at each point, by joint values in `units`."""
+        return self._slopes(self._systems(points))
+
+    def _systems(self, points: Array) -> Array:
         systems = np.zeros((len(points), 6, WIDTH))
         pose_errors(*self.model, self.pose, np.array(points, order="C"), systems)
+        return systems
+
+    def _slopes(self, systems: Array) -> Array:
         return systems[:, :, JACOBIAN : JACOBIAN + self.dof]
 
     def singular_values(self, points: Array) -> tuple[Array, Array]:

@@ -1,0 +1,69 @@
+"""At a singular pose, each root and each curve comes once, and the multiplicities add up."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from benchmarks._planted import gaps, miss, robot
+
+
+def solved(name, q):
+    arm = robot(name)
+    result = arm.ik(arm.fk(q), limits=False)
+    assert result.status == "solved"
+    assert miss(arm, result, np.asarray(q)) < 1e-3
+    return arm, result
+
+
+@pytest.mark.parametrize(
+    "degrees", [[-90, 90, 180, 180, -90, 90], [0, 90, 180, 180, -90, 90], [90, 90, 180, 0, 90, -90]]
+)
+def test_a_double_root_that_a_rounded_right_angle_makes_a_complex_pair(shared, degrees):
+    _, result = solved("ur5e", np.radians(degrees))
+    assert sorted(result.multiplicities) == [1, 1, 1, 1, 2, 2]
+    assert len(result) == 6
+
+
+def test_an_eightfold_root(shared):
+    _, result = solved("kinova_gen3_lite", np.radians([0, 0, 0, 90, 180, 180]))
+    assert len(result) == 1 and result.multiplicities[0] == 8
+
+
+def test_a_complex_pair_beside_a_regular_solution_is_counted(shared):
+    _, result = solved("kinova_jaco2_j2n6s300", np.radians([90, 0, 180, 0, 0, 90]))
+    assert result.multiplicities.sum() == 16
+
+
+@pytest.mark.parametrize(
+    ("q", "wrist", "real"),
+    [
+        ([2.7586012173, 1.9661077696, -0.4856871029, -0.7726855610, np.pi, -0.48030601], 6e-8, 4),
+        ([2.6184225175, 0.3179350321, 0.5993334528, -3.0369204140, 0, -0.97923751], 3.7e-8, 4),
+        ([3.0935887084, -1.6102092474, 0.3003204874, 2.3575451754, np.pi, -2.66524362], 4.5e-9, 6),
+        ([-0.8633161442, 2.0561139871, 3.0294143155, 0.6193996568, np.pi, -1.53877216], -1.4e-8, 6),
+    ],
+)
+def test_eight_roots_just_beside_a_straight_wrist(shared, q, wrist, real):
+    _, result = solved("ur5e", q + wrist * np.eye(6)[4])
+    assert (len(result), len(result.complex), result.families) == (real, 8, ())
+
+
+@pytest.mark.parametrize("degrees", [[90, 180, 90, 0, -90, -90], [0, 180, 90, 0, 90, -90]])
+def test_a_singular_point_of_a_curve_is_no_isolated_root(shared, degrees):
+    arm, result = solved("fanuc_crx10ial", np.radians(degrees))
+    (curve,) = result.families
+    assert len(result) == len(result.complex) == 6
+    assert min(curve.distance(row) for row in result) > 0.1
+    assert gaps(arm, result.complex[:, None], result.real).min(axis=0).max() < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("name", "degrees"),
+    [("ur5e", [180, -90, 180, 90, 180, 90]), ("robotis_op3_humanoid", [90, 90, 0, 0, 90, 0])],
+)
+def test_no_curve_lies_within_another(shared, name, degrees):
+    _, result = solved(name, np.radians(degrees))
+    assert result.families
+    for curve, other in itertools.permutations(result.families, 2):
+        assert max(map(other.distance, curve.sample(9))) > 1e-2
