@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+import kinalg as ka
 from benchmarks._planted import gaps, miss, robot
 
 
@@ -67,3 +68,23 @@ def test_no_curve_lies_within_another(shared, name, degrees):
     assert result.families
     for curve, other in itertools.permutations(result.families, 2):
         assert max(map(other.distance, curve.sample(9))) > 1e-2
+
+
+@pytest.mark.parametrize("method", ["auto", "homotopy", "contours"])
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [
+        (
+            [-1.739039170136144, 1.3143408409481214, 2.2804225177218345],
+            [-2.392893115644595, 1.7864605994029643, -2.5138043361656934],
+        ),
+        (
+            [1.4151326444975827, -2.885898404384775, -1.8173216852141472],
+            [-3.1849427281758977, 2.922240283238815, 2.4989713729316887],
+        ),
+    ],
+)
+def test_a_root_halfway_between_two_others_does_not_merge_them(first, last, method):
+    arm, q = ka.catalog.get("fanuc_arc_mate"), np.array(first + last)
+    result = arm.ik(arm.fk(q), method=method, limits=False)
+    assert (gaps(arm, result.real, q) < 0.05).sum() == 3

@@ -14,8 +14,10 @@ from kinalg.serial.ik.tolerances import CLOSURE, REGULAR, ROUNDING, SAME_ROOT
 if TYPE_CHECKING:
     from kinalg.serial.chain import Chain
 
-#: The farthest that rounding scatters the copies of one multiple root.
-_SCATTER = 0.05
+#: The farthest that rounding scatters the copies of one root, of multiplicity up to 8.
+SCATTER = 0.3
+#: Where the floor between two solutions is measured. Halfway there is often a third one.
+_STATIONS = (0.41, 0.71)
 
 
 def polish(chain: Chain, pose: Array, starts: Array) -> Array:
@@ -47,17 +49,26 @@ def are_regular(target: Target, points: Array, errors: Array) -> Array:
 
 def distinct(target: Target, points: Array, errors: Array) -> Array:
     """One of each group of solutions with no rise of the pose error between them."""
-    close = target.distances(points, points) < _SCATTER
-    first, second = np.nonzero(np.triu(close, 1))
-    if len(first):
-        middles = points[first] + target.model.difference(points[second], points[first]) / 2
-        gaps = np.linalg.norm(target.offsets(points[first], points[second]), axis=1)
-        level = 2 * np.maximum(errors[first], errors[second]) + ROUNDING
-        close[first, second] = False
-        # Where rounding has made a double root a complex pair, the floor lies a little above zero,
-        # and there even a held iteration jumps along the valley.
-        for lowered, between in (target.settled(middles), target.on_floor(middles)):
-            # Between two clearly distinct roots the middle slides down to one of them.
-            stayed = np.linalg.norm(target.offsets(lowered, middles), axis=1) < gaps / 4 + SAME_ROOT
-            close[first, second] |= stayed & (between <= level)
+    close = target.distances(points, points) < SCATTER
+    for share in _STATIONS:
+        first, second = np.nonzero(np.triu(close, 1))
+        if len(first):
+            level = 2 * np.maximum(errors[first], errors[second]) + ROUNDING
+            close[first, second] = _floors(target, points[first], points[second], share) <= level
     return points[first_of_each(close)]
+
+
+def _floors(target: Target, starts: Array, ends: Array, share: float) -> Array:
+    """The least pose error abreast of a point of each chord."""
+    chords = target.offsets(ends, starts)
+    lengths, points = np.linalg.norm(chords, axis=1), starts + share * chords * target.units
+    floors = np.full(len(points), np.inf)
+    # Where rounding has made a double root a complex pair, the floor lies a little above zero,
+    # and there even a held iteration jumps along the valley.
+    for lowered, errors in (target.settled(points), target.on_floor(points)):
+        # Between two clearly distinct roots the point slides down to one of them.
+        moves = target.offsets(lowered, points)
+        stayed = np.linalg.norm(moves, axis=1) < lengths / 4 + SAME_ROOT
+        stayed &= np.abs(np.vecdot(moves, chords)) <= lengths * (lengths / 20 + SAME_ROOT)
+        floors = np.where(stayed, np.minimum(floors, errors), floors)
+    return floors

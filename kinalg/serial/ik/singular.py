@@ -16,7 +16,7 @@ from kinalg.serial.ik.exploring import Survey, survey
 from kinalg.serial.ik.homotopy import FAR, Ends, path_ends
 from kinalg.serial.ik.overlaps import are_on_curves
 from kinalg.serial.ik.plan import Plan
-from kinalg.serial.ik.polish import distinct
+from kinalg.serial.ik.polish import SCATTER, distinct
 from kinalg.serial.ik.query import Findings, Query
 from kinalg.serial.ik.target import Target, first_of_each
 from kinalg.serial.ik.tolerances import CLOSURE, CONTINUUM, REGULAR, ROUNDING, SAME_ROOT
@@ -25,6 +25,8 @@ _RANDOM_STARTS = 64
 #: Path ends this close to each other or to a real solution belong to one root.
 #: The second value is for singular ends: rounding scatters a sixfold root by its sixth root.
 _SAME_END, _SAME_SINGULAR_END = 1e-3, 2e-2
+#: A valley whose floor stays below this hides the ends of the root in it.
+_FLAT_FLOOR = 1e-12
 #: A short arm may miss a pose by this many times the change that made its rotation orthogonal.
 _ROUNDING_SLACK = 20
 #: Pose errors below which a stalled iteration is begun again, and below which it leaves a doubt.
@@ -122,10 +124,27 @@ def _without_strays(target: Target, ends: Ends, real: Array, bound: int) -> Arra
     return real[exact] if target.dof == 6 and is_full else real
 
 
+def _radii(target: Target, ends: Ends, real: Array) -> Array:
+    """How far from each real solution each end may lie, and still belong to it."""
+    scatter = np.full(len(real), _SAME_SINGULAR_END)
+    if not ends.simple.all() and len(real):
+        # A root of high multiplicity lies in a long flat valley, and is scattered along it.
+        flattest = target.singular_values(real)[1][:, -1] * target.units
+        for radius in SCATTER / np.array([4, 2, 1]):
+            rows = np.flatnonzero(scatter > radius / 4)
+            probes = real[rows] + np.multiply.outer([-radius / 4, radius / 4], flattest[rows])
+            floors = target.on_floor(probes.reshape(-1, target.dof))[1].reshape(2, -1)
+            if not len(rows := rows[floors.max(axis=0) < _FLAT_FLOOR]):
+                break
+            scatter[rows] = radius
+    near = np.where(ends.regular, _SAME_END, _SAME_SINGULAR_END)
+    return np.where(ends.simple[:, None], near[:, None], scatter)
+
+
 def _owners(target: Target, points: Array, real: Array, radii: Array | float) -> Array:
     """A table that marks for each end the nearest real solution, if that is within its radius."""
     gaps = np.abs(target.offsets(points[:, None], real[None])).max(axis=-1)
-    owned = gaps <= np.reshape(radii, (-1, 1))
+    owned = gaps <= radii
     if len(real):
         owned &= gaps.argmin(axis=1)[:, None] == np.arange(len(real))
     return np.asarray(owned)
@@ -140,9 +159,8 @@ def _shared_out(target: Target, points: Array, real: Array, radii: Array) -> Arr
         gaps = np.abs(target.offsets(points[rows], real[column])).max(axis=1)
         others = np.delete(rows, gaps.argmin())
         owned[others] = False
-        owned[np.ix_(others, singular)] = _owners(
-            target, points[others], real[singular], radii[others]
-        )
+        block = np.ix_(others, singular)
+        owned[block] = _owners(target, points[others], real[singular], radii[block])
     return owned
 
 
@@ -152,7 +170,7 @@ def _centred(target: Target, ends: Ends, real: Array) -> Array:
     if not len(real) or len(scattered) < 2:
         return real
     offsets = target.offsets(scattered[:, None], real[None])
-    owned = _owners(target, scattered, real, _SAME_SINGULAR_END)
+    owned = _owners(target, scattered, real, _radii(target, ends, real)[~ends.regular])
     counts = owned.sum(axis=0)[:, None]
     moves = (offsets.real * owned[..., None]).sum(axis=0) / np.maximum(counts, 1)
     centres, errors = target.settled(real + moves * target.units)
@@ -164,16 +182,20 @@ def _doubts(target: Target, ends: Ends, found: Survey, bound: int) -> list[str]:
     doubts = []
     if ends.failed:
         doubts.append(f"{counted(ends.failed, 'path')} from a general arm failed")
-    real_ends = ends.points[ends.regular & (np.abs(ends.points.imag).max(axis=1) < CLOSURE)].real
-    if target.dof == 6 and len(real_ends):
-        strays = target.distances(real_ends, found.isolated).min(axis=1, initial=1) > _SAME_END
-        for family in found.families:
-            strays &= ~family.holds(real_ends)
-        if strays.any():
-            doubts.append(f"{counted(int(strays.sum()), 'real root')} could not be polished")
+    if target.dof == 6 and (lacking := _without_a_row(target, ends, found)):
+        doubts.append(f"{counted(lacking, 'real root')} could not be polished")
     if not found.finished or len(found.isolated) > max(bound, 2):
         doubts.append("a continuum of solutions could not be traced to its end")
     return doubts
+
+
+def _without_a_row(target: Target, ends: Ends, found: Survey) -> int:
+    """How many of the real, regular ends lie on no family and have no solution to themselves."""
+    heights = np.abs(ends.points.imag / target.units).max(axis=1, initial=0)
+    points = ends.points[ends.regular & (heights < SAME_ROOT)].real
+    for family in found.families:
+        points = points[~family.holds(points)]
+    return len(points) - int(_owners(target, points, found.isolated, _SAME_END).any(axis=0).sum())
 
 
 def merged_roots(target: Target, ends: Ends, found: Survey) -> Roots:
@@ -183,7 +205,7 @@ def merged_roots(target: Target, ends: Ends, found: Survey) -> Roots:
     # Just beside a pose with a continuum, the roots in its valley are isolated after all.
     isolated = (ends.isolated if found.families else ends.isolated | ends.simple)[resting]
     points, regular = ends.points[resting, :dof], ends.regular[resting]
-    owned = _shared_out(target, points, real, np.where(regular, _SAME_END, _SAME_SINGULAR_END))
+    owned = _shared_out(target, points, real, _radii(target, ends, real)[resting])
     counts = np.maximum(owned.sum(axis=0), 1)
     not_real = np.abs(points.imag / target.units).max(axis=1, initial=0) > REGULAR
     wanted = ~owned.any(axis=1) & isolated & not_real
