@@ -95,6 +95,9 @@ def hessenberg_eigenvalues(matrix: Array, h: Array, values: Array) -> bool:
         # Among repeated eigenvalues the subdiagonal stalls a little above the rounding error.
         while low > 0 and abs(h[low, low - 1]) > negligible * (1 + sweeps * sweeps):
             low -= 1
+        # A sweep leaves the rows above its block stale, so a split must never be taken back.
+        if low > 0:
+            h[low, low - 1] = 0.0
         if low == high:
             values[high, 0], values[high, 1] = h[high, high], 0.0
             high, sweeps = high - 1, 0

@@ -81,7 +81,10 @@ def _solve_with_slides(model: Model, poses: Array, real: Array, counts: Array) -
     roots, joint, growth = slides.candidates(model, poses)
     imaginary = np.abs(roots[..., joint].imag)
     are_real = imaginary == 0
-    are_complex = imaginary > 8 * (PENCIL_ROUNDING * growth[:, None]) ** 0.25
+    # Rounding spreads a k-fold eigenvalue over a ring, whose radius is the k-th root of the noise.
+    noise = PENCIL_ROUNDING * growth[:, None]
+    are_crowded = (~are_real & (imaginary < 4 * noise**0.125)).sum(axis=1, keepdims=True) > 4
+    are_complex = (imaginary > 8 * noise**0.25) & ~are_crowded
     order = np.argsort(~are_real, axis=1, kind="stable")[..., None]
     real[:, : roots.shape[1]] = np.take_along_axis(roots.real, order, axis=1)
     decided = (are_real | are_complex).all(axis=1) & (growth < PENCIL_GROWTH)

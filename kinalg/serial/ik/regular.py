@@ -96,15 +96,16 @@ def solve_poses(
             to_hessenberg(tableau, np.intp(LINEAR_TERM), scratch)
             if not hessenberg_eigenvalues(tableau, square, values):
                 continue
-            # How far rounding can move a double eigenvalue, and a fourfold one, the worst that
-            # singularities make.
+            # How far rounding can move a double eigenvalue. It spreads a k-fold one over a ring,
+            # of which a pair lies within `blur` of the real axis, whatever k is.
             noise = PENCIL_ROUNDING * growth
-            split, blur = math.sqrt(noise), 4 * math.sqrt(math.sqrt(noise))
+            split = math.sqrt(noise)
+            blur = 2 * math.sqrt(math.sqrt(split))
             count, third = np.intp(0), joint_at(reading, 2)
             for k in range(WIDTH):
-                value, imaginary = values[k, 0], abs(values[k, 1])
+                value, imaginary = values[k, 0], values[k, 1]
                 unreality = imaginary / (1 + value * value + imaginary * imaginary)
-                if unreality > blur:
+                if unreality < 0 or unreality > blur:
                     continue
                 left_eigenvector(tableau, value, scratch, vector)
                 if imaginary != 0:
