@@ -88,3 +88,34 @@ def test_a_root_halfway_between_two_others_does_not_merge_them(first, last, meth
     arm, q = ka.catalog.get("fanuc_arc_mate"), np.array(first + last)
     result = arm.ik(arm.fk(q), method=method, limits=False)
     assert (gaps(arm, result.real, q) < 0.05).sum() == 3
+
+
+@pytest.mark.parametrize(
+    ("joints", "a", "d", "alpha", "q", "curves"),
+    [
+        ("PRRPRR", "232223", "130400", [90, 60, -90, 90, 60, 90], [0, -90, 90, 0, 90, 0], 4),
+        ("RRPRRP", "523330", "344434", [-90, 90, 90, 90, 90, 0], [30, 90, 0.1, 90, -90, 0.3], 6),
+        ("PRRPRR", "320323", "440030", [90, -90, 90, 90, -90, 90], [0.6, 90, -90, 0.1, -90, 30], 4),
+    ],
+)
+def test_a_curve_that_no_path_ends_on_is_found_where_it_crosses(joints, a, d, alpha, q, curves):
+    arm, q = in_decimetres(joints, a, d, alpha, q)
+    for seed in range(4):
+        result = arm.ik(arm.fk(q), limits=False, seed=seed)
+        assert len(result.families) == curves
+        assert miss(arm, result, q) < 1e-6
+
+
+def test_two_surfaces_side_by_side_are_both_returned():
+    alpha, q = [90, 0, 0, -90, -90, 60], [30, -0.3, 0.1, 0.1, 30, 0]
+    arm, q = in_decimetres("RPPPRR", "025532", "000014", alpha, q)
+    result = arm.ik(arm.fk(q), limits=False)
+    assert [family.dimension for family in result.families] == [2, 2]
+    assert miss(arm, result, q) < 1e-6
+
+
+def in_decimetres(joints, a, d, alpha, q):
+    """An arm with a digit for each length, and ``q`` with its angles turned into radians."""
+    a, d = ([int(digit) / 10 for digit in digits] for digits in (a, d))
+    arm = ka.Chain.from_dh(a=a, d=d, alpha=np.radians(alpha), joints=joints)
+    return arm, np.where([kind == "P" for kind in joints], q, np.radians(q))

@@ -20,6 +20,8 @@ from kinalg.serial.ik.tracing import lie_on
 _PARTS, _REFINEMENTS = 8, 7
 #: The search for the nearest point goes on in this many chords.
 _NEAREST_CHORDS = 8
+#: A solution is on a surface if one of so many walks of so many steps comes this close to it.
+_WALKS, _WALK_STEPS, _ARRIVED = 12, 6, 1e-2
 #: A joint that varies by more than this along a family is said to move.
 _MOVING = 1e-4
 
@@ -216,7 +218,22 @@ class Patch(ArmFamily):
         return self._settled_or(starts + moves, starts)
 
     def holds(self, points: Array) -> Array:
-        return np.asarray(self._target.distances(points, self.traced).min(axis=1) < self._spacing)
+        # Another sheet may pass between the points, so each solution must be walked to.
+        target, held = self._target, np.zeros(len(points), dtype=bool)
+        gaps = target.distances(points, self.traced)
+        for nearest in np.argsort(gaps, axis=1)[:, :_WALKS].T:
+            rows = np.flatnonzero(~held & (gaps[np.arange(len(points)), nearest] < self._spacing))
+            feet = self.traced[nearest[rows]]
+            for _ in range(_WALK_STEPS):
+                wanted = target.offsets(points[rows], feet)
+                arrived = np.linalg.norm(wanted, axis=1) < _ARRIVED
+                held[rows[arrived]] = True
+                rows, feet, wanted = rows[~arrived], feet[~arrived], wanted[~arrived]
+                if not len(rows):
+                    break
+                moves = target.along_continuum(feet, wanted[:, None])[:, 0] * target.units
+                feet = target.settled(feet + moves)[0]
+        return held
 
     def _fitted(self) -> Array:
         # Narrow limits may fall between the points, so those near them are drawn in.
@@ -235,6 +252,10 @@ class Patch(ArmFamily):
     def _closest(self, near: Array) -> Array:
         target, shares = self._target, 0.5 ** np.arange(12)[:, None]
         point = self._points[self._gaps(self._points, near).argmin()]
+        below, errors = target.settled(near)
+        if errors[0] <= CONTINUUM and self.holds(below)[0]:
+            options = np.vstack([point, below])
+            point = options[self._gaps(options, near).argmin()]
         for _ in range(40):
             point = self._wound(point[None], near)[0][0]
             wanted = ((near - point) / target.units)[None, None]

@@ -12,6 +12,7 @@ from kinalg.arrays import Array
 from kinalg.numeric.display import counted
 from kinalg.numeric.solutions import Roots
 from kinalg.serial.ik.complex_roots import full_set_of_roots
+from kinalg.serial.ik.crossings import beside_crossings
 from kinalg.serial.ik.exploring import Survey, survey
 from kinalg.serial.ik.homotopy import FAR, Ends, path_ends
 from kinalg.serial.ik.overlaps import are_on_curves
@@ -54,6 +55,8 @@ def findings_from_ends(query: Query, ends: Ends) -> Findings:
     if not ends.isolated.all():
         starts, stalled = _through_valleys(target, starts, max(slack, CONTINUUM), rng)
     found = survey(target, starts, query.chain.limits, slack, rng)
+    if len(branches := beside_crossings(target, found.families)):
+        found = survey(target, np.vstack([starts, branches]), query.chain.limits, slack, rng)
     real = _without_strays(target, ends, found.isolated, plan.own_bound)
     real = _centred(target, ends, real)
     found = found._replace(isolated=distinct(target, real, target.errors(real)))
@@ -159,7 +162,7 @@ def _shared_out(target: Target, points: Array, real: Array, radii: Array) -> Arr
         gaps = np.abs(target.offsets(points[rows], real[column])).max(axis=1)
         others = np.delete(rows, gaps.argmin())
         owned[others] = False
-        block = np.ix_(others, singular)
+        block = others[:, None], np.flatnonzero(singular)
         owned[block] = _owners(target, points[others], real[singular], radii[block])
     return owned
 
