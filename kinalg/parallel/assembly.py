@@ -15,6 +15,7 @@ from kinalg.parallel import tolerances
 from kinalg.parallel.methods import METHODS, Methods
 from kinalg.parallel.problem import AssemblyProblem
 from kinalg.parallel.quadrics import SolutionSet
+from kinalg.parallel.rings import with_rings_merged
 from kinalg.parallel.rows import PLANAR_NAMES, as_rows
 from kinalg.parallel.sections import Section
 from kinalg.parallel.self_motion import SelfMotion, find_self_motions
@@ -44,7 +45,7 @@ def assemble(
         notes.append(f"the legs are dependent, and their squares miss a condition by {miss:.2g}")
     else:
         sections = witness_sections(space, forms, Methods(problem, method), rng)
-    isolated = sections.get(0) or Section.empty("compiled")
+    isolated = with_rings_merged(sections.get(0) or Section.empty("compiled"), solutions)
     families, lone = _self_motions(surfaces, solutions, sections, near, rng)
     if len(lone):
         isolated, added = _with_lone_poses(isolated, space.lift(lone))

@@ -9,6 +9,8 @@ FAR_CLUSTER = 1e-7
 BLURRED_CLUSTER = 1e-3
 #: Roots that could stand apart are one multiple root if their centre is a root to within this.
 MERGED_ROOTS = 1e-13
+#: The farthest that rounding moves the copies of a multiple real pose off the real ones.
+RING = 0.03
 #: Legs are linearly dependent if a singular value of their forms is this small beside the first.
 DEPENDENT_LEGS = 1e-12
 #: Dependent legs agree if their squared lengths miss the assembly condition by at most this.

@@ -105,3 +105,15 @@ def test_a_seventh_leg_of_a_general_platform():
     assert not platform.keeps_solutions([1, 2, 3], [0, 1, 0], examples.DIETMAIER_LEGS)
     with pytest.raises(Unsupported, match="leave their plane"):
         platform.extra_legs()
+
+
+def test_a_fourfold_pose_that_rounded_legs_spread_over_complex_ones():
+    platform = ka.StewartPlatform(
+        [[1, 0, 1], [-1, -1, 0], [-1, 1, -2], [1, -1, 1], [2, 1, 1], [2, -1, 1]],
+        [[0, 2, 0], [0, 2, 0], [0, -1, 0], [-2, -2, 0], [-2, 0, 0], [-2, -2, 0]],
+    )
+    pose = np.array([[0.0, -1, 0, 0], [0, 0, 1, 1], [-1, 0, 0, -1], [0, 0, 0, 1]])
+    result = platform.fk(legs := platform.ik(pose), near=pose)
+    assert np.allclose(result[0], pose, atol=1e-6)
+    assert (result.multiplicities[0], result.multiplicities.sum()) == (4, 32)
+    assert platform.fk_batch([legs]).counts.tolist() == [len(result)]
