@@ -17,6 +17,13 @@ def solved(name, q):
     return arm, result
 
 
+def in_decimetres(joints, a, d, alpha, q):
+    """An arm with a digit for each length, and ``q`` with its angles turned into radians."""
+    a, d = ([int(digit) / 10 for digit in digits] for digits in (a, d))
+    arm = ka.Chain.from_dh(a=a, d=d, alpha=np.radians(alpha), joints=joints)
+    return arm, np.where([kind == "P" for kind in joints], q, np.radians(q))
+
+
 @pytest.mark.parametrize(
     "degrees", [[-90, 90, 180, 180, -90, 90], [0, 90, 180, 180, -90, 90], [90, 90, 180, 0, 90, -90]]
 )
@@ -114,8 +121,24 @@ def test_two_surfaces_side_by_side_are_both_returned():
     assert miss(arm, result, q) < 1e-6
 
 
-def in_decimetres(joints, a, d, alpha, q):
-    """An arm with a digit for each length, and ``q`` with its angles turned into radians."""
-    a, d = ([int(digit) / 10 for digit in digits] for digits in (a, d))
-    arm = ka.Chain.from_dh(a=a, d=d, alpha=np.radians(alpha), joints=joints)
-    return arm, np.where([kind == "P" for kind in joints], q, np.radians(q))
+@pytest.mark.parametrize(
+    ("name", "first", "last", "real"),
+    [
+        (
+            "agilex_piper",
+            [2.011603581167619, 1.5218478777286066, -2.9768342166556625],
+            [-1.3232632539034992, -0.9257641117827706, -0.8783702600560592],
+            12,
+        ),
+        (
+            "robotis_op3_humanoid",
+            [-0.07236991858606245, 2.316910913674932, 0.6711630660823853],
+            [2.24158043441514, 2.692769155759289, -2.178412830773188],
+            8,
+        ),
+    ],
+)
+def test_a_root_in_a_flat_valley_that_no_path_ends_on(shared, name, first, last, real):
+    arm, result = solved(name, first + last)
+    assert len(result) == real
+    assert miss(arm, result, np.array(first + last)) < 1e-5

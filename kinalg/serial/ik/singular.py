@@ -21,6 +21,7 @@ from kinalg.serial.ik.polish import SCATTER, distinct
 from kinalg.serial.ik.query import Findings, Query
 from kinalg.serial.ik.target import Target, first_of_each
 from kinalg.serial.ik.tolerances import CLOSURE, CONTINUUM, REGULAR, ROUNDING, SAME_ROOT
+from kinalg.serial.ik.valleys import STALLED, are_unexplained, further_roots, through_valleys
 
 _RANDOM_STARTS = 64
 #: Path ends this close to each other or to a real solution belong to one root.
@@ -30,10 +31,6 @@ _SAME_END, _SAME_SINGULAR_END = 1e-3, 2e-2
 _FLAT_FLOOR = 1e-12
 #: A short arm may miss a pose by this many times the change that made its rotation orthogonal.
 _ROUNDING_SLACK = 20
-#: Pose errors below which a stalled iteration is begun again, and below which it leaves a doubt.
-_VALLEY, _STALLED = 1e-4, 1e-6
-#: How often it is begun again, and the joint distance beyond which it is no known solution's.
-_HOPS, _FAR_FROM_KNOWN = 20, 0.5
 
 
 def ends_of(plan: Plan, pose: Array, seed: int | None) -> Ends:
@@ -53,10 +50,14 @@ def findings_from_ends(query: Query, ends: Ends) -> Findings:
     slack = max(CONTINUUM, _ROUNDING_SLACK * query.projection) if target.dof < 6 else CLOSURE
     stalled = np.empty((0, target.dof))
     if not ends.isolated.all():
-        starts, stalled = _through_valleys(target, starts, max(slack, CONTINUUM), rng)
+        starts, stalled = through_valleys(target, starts, max(slack, CONTINUUM), rng)
     found = survey(target, starts, query.chain.limits, slack, rng)
-    if len(branches := beside_crossings(target, found.families)):
-        found = survey(target, np.vstack([starts, branches]), query.chain.limits, slack, rng)
+    if found.families or ends.isolated.all():
+        missed = beside_crossings(target, found.families)
+    else:
+        missed = further_roots(target, found.isolated, rng)
+    if len(missed):
+        found = survey(target, np.vstack([starts, missed]), query.chain.limits, slack, rng)
     real = _without_strays(target, ends, found.isolated, plan.own_bound)
     real = _centred(target, ends, real)
     found = found._replace(isolated=distinct(target, real, target.errors(real)))
@@ -71,8 +72,8 @@ def findings_from_ends(query: Query, ends: Ends) -> Findings:
     found = found._replace(isolated=real)
     # A full set of isolated roots leaves no room for another solution.
     has_room = len(roots) != plan.own_bound and not ends.simple.all()
-    if has_room and _are_unexplained(target, stalled, found):
-        notes.append(f"a search came within {_STALLED:g} of the pose, and could not close the gap")
+    if has_room and are_unexplained(target, stalled, found):
+        notes.append(f"a search came within {STALLED:g} of the pose, and could not close the gap")
     complete = not notes
     if (multiple := int((multiplicities[: len(found.isolated)] > 1).sum())) > 0:
         notes.append(f"singular pose: {counted(multiple, 'multiple root')}, each listed once")
@@ -87,35 +88,6 @@ def findings_from_ends(query: Query, ends: Ends) -> Findings:
         notes=notes,
         details={"at_infinity": ends.at_infinity, "failed": ends.failed},
     )
-
-
-def _through_valleys(
-    target: Target, starts: Array, tolerance: float, rng: np.random.Generator
-) -> tuple[Array, Array]:
-    """``starts`` and more, and the points that stay just short of the pose.
-
-    A complex continuum may hold a lone real point, to which no path need lead. In a nearly special
-    arm it lies in a long flat valley, where one iteration stalls; so that is begun again and again.
-    """
-    points, errors = target.settled(starts, hold=False)
-    close = (errors > tolerance) & (errors < _VALLEY)
-    points, errors = points[close], errors[close]
-    for _ in range(_HOPS):
-        if not len(rows := np.flatnonzero(errors > ROUNDING)):
-            break
-        spans = 10 ** rng.uniform(-4, -1, (len(rows), 1)) * target.units
-        hops = points[rows] + spans * rng.normal(size=(len(rows), target.dof))
-        hops, reached = target.settled(hops, hold=False)
-        better = reached < errors[rows]
-        points[rows[better]], errors[rows[better]] = hops[better], reached[better]
-    return np.vstack([starts, points]), points[(errors > CLOSURE) & (errors < _STALLED)]
-
-
-def _are_unexplained(target: Target, stalled: Array, found: Survey) -> bool:
-    """Whether a point that nearly reaches the pose lies far from every solution that was found."""
-    known = np.vstack([found.isolated, *(family.traced for family in found.families)])
-    gaps = target.distances(stalled, known).min(axis=1, initial=np.inf)
-    return target.dof == 6 and bool((gaps > _FAR_FROM_KNOWN).any())
 
 
 def _without_strays(target: Target, ends: Ends, real: Array, bound: int) -> Array:
