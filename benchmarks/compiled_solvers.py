@@ -51,7 +51,7 @@ def report_calls(solver: CompiledSolver, count: int) -> None:
     figure = f"{complete} of {count}, {by_template} by the template"
     report(f"  members with all {solver.degree} roots", figure, "all", complete == count)
     member = solver.system.subs(members[0])
-    afresh = best_time(lambda: ka.solve(member, seed=0, workers=1), 2)
+    afresh = best_time(lambda: ka.solve(member, seed=0, workers=1, progress=False), 2)
     report("  a call / ka.solve", f"{call * 1e3:.2f} ms / {afresh * 1e3:.0f} ms")
 
 

@@ -89,7 +89,7 @@ def compare(system: ka.PolynomialSystem, modulus: int | None, quick: bool) -> No
 
 def solve(name: str, equations: object, variables: object = None) -> None:
     start = cpu_time()
-    result = ka.solve(equations, variables, method="groebner", seed=0)
+    result = ka.solve(equations, variables, method="groebner", seed=0, progress=False)
     counts = f"{len(result.complex)} roots, {len(result)} real, {len(result.families)} families"
     report(f"solve {name}", f"{cpu_time() - start:.3g} s, {counts}")
 
