@@ -3,6 +3,7 @@
 import _thread
 import itertools
 import os
+import signal
 import sys
 import threading
 
@@ -197,7 +198,15 @@ def test_long_work_stops_at_its_timeout_and_can_go_on(engine):
     assert len(ideal.groebner()) == 7
 
 
-def test_long_work_stops_on_ctrl_c():
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell starts a background job with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_long_work_stops_on_ctrl_c(ctrl_c_is_heard):
     assert Ideal(*cyclic(3)).degree == 6  # Compiles first.
     ideal, timer = Ideal(*cyclic(10), timeout=60), threading.Timer(0.2, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
